@@ -1,0 +1,1 @@
+"""What a clerk does. Each action is one function that every front end calls."""

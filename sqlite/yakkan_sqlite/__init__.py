@@ -1,0 +1,1 @@
+"""How a book is kept: tables, migrations, the journal and the export."""

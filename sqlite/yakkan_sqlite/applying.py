@@ -1,0 +1,126 @@
+"""The one function that turns edits into table rows, for local and synced changes alike.
+
+It never validates, rates or reads a clock. Each field holds the values that no change has
+superseded, so changes that did not see each other can be applied in either order.
+"""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from yakkan_sqlite.shapes import Plain, Shape, shape_of
+from yakkan_sqlite.store import Store, as_json
+from yakkan_sqlite.tables.record import EVERY_CONTRACT, Record
+
+# Every edit states this field: true, or false to leave a tombstone.
+EXISTS = "_exists"
+
+Key = tuple[Plain, ...]
+Values = dict[str, Plain]
+# For each field, the value that each unsuperseded change gave it, by the change's stamp.
+Live = dict[str, dict[str, Plain]]
+
+
+class Edit(NamedTuple):
+    key: Key
+    # None deletes the record.
+    values: Values | None
+    supersedes: Sequence[str] = ()
+    # What the fields held before, for history and undoing; None if the record was not there.
+    was: Values | None = None
+
+
+def exists(live: Live) -> bool:
+    """Deleted on one machine and edited on another, a record stays until someone chooses."""
+    return any(live[EXISTS].values())
+
+
+def showing(live: Live) -> Values:
+    """In a clash, the value with the lowest stamp shows meanwhile."""
+    return {name: values[min(values)] for name, values in live.items() if name != EXISTS}
+
+
+def clashes(live: Live) -> list[str]:
+    names = [name for name, values in live.items() if len(set(values.values())) > 1]
+    return names if exists(live) else []
+
+
+def load_live(store: Store, model: type[Record], keys: Iterable[Key]) -> dict[Key, Live]:
+    """The state of those records that are there, or were."""
+    shape, listed = shape_of(model), as_json(list(keys))
+    width = len(shape.key)
+    columns = ", ".join(f't."{name}"' for name in (*shape.key, "version", *shape.fields))
+    states: dict[Key, Live] = {}
+    for row in store.sql(f"SELECT {columns} FROM {shape.key_join()}", listed):
+        stamp, values = row[width], zip(shape.fields, row[width + 1 :], strict=True)
+        live: Live = {name: {stamp: value} for name, value in values if value is not None}
+        states[tuple(row[:width])] = live | {EXISTS: {stamp: 1}}
+    query = (
+        "SELECT record, live FROM provenance"
+        " WHERE kind = ? AND record IN (SELECT value FROM json_each(?))"
+    )
+    for record, text in store.sql(query, shape.table.name, listed):
+        states[tuple(json.loads(record))] = json.loads(text)
+    return states
+
+
+def apply_edits(store: Store, model: type[Record], stamp: str, edits: Sequence[Edit]) -> None:
+    shape = shape_of(model)
+    states = load_live(store, model, (edit.key for edit in edits))
+    fresh: dict[Key, Values] = {}
+    for key, values, supersedes, _ in edits:
+        if key in fresh:
+            _restate(states.setdefault(key, {}), stamp, fresh.pop(key), ())
+        if key in states or values is None or None in values.values():
+            _restate(states.setdefault(key, {}), stamp, values, supersedes)
+        else:
+            fresh[key] = values
+    _write(store, shape, stamp, fresh, states)
+    touched = {model.bears_on(dict(zip(shape.key, edit.key, strict=True))) for edit in edits}
+    forget_drafts(store, {contract for contract in touched if contract is not None})
+
+
+def _restate(live: Live, stamp: str, values: Values | None, supersedes: Sequence[str]) -> None:
+    for name, value in {**(values or {}), EXISTS: int(values is not None)}.items():
+        kept = {one: held for one, held in live.get(name, {}).items() if one not in supersedes}
+        live[name] = kept | {stamp: value}
+
+
+def _write(
+    store: Store, shape: Shape, stamp: str, fresh: dict[Key, Values], states: dict[Key, Live]
+) -> None:
+    """A record that one change wrote needs no provenance: its version says it all."""
+    kind = shape.table.name
+    rows = [(*key, stamp, *map(values.get, shape.fields)) for key, values in fresh.items()]
+    gone, provenance = [], []
+    for key, live in states.items():
+        if exists(live):
+            version = ",".join(sorted(live[EXISTS]))
+            rows.append((*key, version, *map(showing(live).get, shape.fields)))
+        else:
+            gone.append(key)
+        text = json.dumps(live, ensure_ascii=False, separators=(",", ":"), sort_keys=True)
+        provenance.append((kind, as_json(key), text, bool(clashes(live))))
+    columns = [f'"{name}"' for name in (*shape.key, "version", *shape.fields)]
+    marks = ", ".join("?" * len(columns))
+    store.sql_many(f'INSERT OR REPLACE INTO "{kind}" ({", ".join(columns)}) VALUES ({marks})', rows)
+    match = " AND ".join(f'"{name}" = ?' for name in shape.key)
+    store.sql_many(f'DELETE FROM "{kind}" WHERE {match}', gone)
+    store.sql_many("INSERT OR REPLACE INTO provenance VALUES (?, ?, ?, ?)", provenance)
+
+
+def forget_drafts(store: Store, contracts: set[str]) -> None:
+    if EVERY_CONTRACT in contracts:
+        for table in ("draft", "draft_item", "unrated", "drafted_month"):
+            store.sql(f"DELETE FROM {table}")
+    elif contracts:
+        listed = as_json(sorted(contracts))
+        store.sql(
+            "DELETE FROM draft WHERE month IN (SELECT month FROM drafted_month)"
+            " AND contract IN (SELECT value FROM json_each(?))",
+            listed,
+        )
+        store.sql(
+            "INSERT OR IGNORE INTO unrated SELECT month, value FROM drafted_month, json_each(?)",
+            listed,
+        )

@@ -1,0 +1,70 @@
+"""Which writer this copy of the book is.
+
+The writer and its last sequence number are also kept outside the book, under the book's
+path. If the two disagree, the book was copied or restored, and it takes a new writer.
+"""
+
+import hashlib
+import os
+import platform
+import secrets
+from contextlib import suppress
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from yakkan_sqlite.store import Store
+
+
+def data_folder() -> Path:
+    return Path(os.environ.get("YAKKAN_HOME") or user_data_path("yakkan", appauthor=False))
+
+
+def machine_name() -> str:
+    return os.environ.get("YAKKAN_MACHINE") or platform.node()
+
+
+def _marker(store: Store, path: Path | None = None) -> Path:
+    place = os.path.normcase((path or store.path).resolve())
+    name = hashlib.sha256(os.fsencode(f"{store.local('book')} {place}")).hexdigest()[:32]
+    return data_folder() / "writers" / name
+
+
+def known_writer(store: Store) -> str | None:
+    """The book's writer, or None if this copy is not the one that it last was."""
+    try:
+        writer, seq = _marker(store).read_text(encoding="utf-8").split()
+        # The book runs ahead of its marker if the process died between the two writes.
+        return (
+            writer
+            if writer == store.local("writer") and int(seq) <= int(store.local("seq"))
+            else None
+        )
+    except (OSError, ValueError):
+        return None
+
+
+def confirm_writer(store: Store) -> tuple[str, int]:
+    """Call while writing."""
+    if known_writer(store) is None:
+        store.set_local("writer", secrets.token_hex(8))
+        store.set_local("seq", "0")
+        remember_writer(store, store.local("writer"), 0)
+    return store.local("writer"), int(store.local("seq"))
+
+
+def remember_writer(store: Store, writer: str, seq: int, path: Path | None = None) -> None:
+    marker = _marker(store, path)
+    # Without a marker the next change only takes a new writer, which loses nothing.
+    with suppress(OSError):
+        marker.parent.mkdir(parents=True, exist_ok=True)
+        draft = marker.with_suffix(f".{secrets.token_hex(4)}")
+        draft.write_text(f"{writer} {seq}", encoding="utf-8")
+        draft.replace(marker)
+
+
+def moved(store: Store, to: Path) -> None:
+    """Carry the marker along with a book that is about to be given another name."""
+    remember_writer(store, store.local("writer"), int(store.local("seq")), to)
+    with suppress(OSError):
+        _marker(store).unlink()

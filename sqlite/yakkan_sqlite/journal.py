@@ -1,0 +1,178 @@
+"""Changes as bytes: reading them, taking them in, and adding them up again."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from sqlmodel import col
+
+from yakkan_sqlite.applying import Edit, apply_edits, forget_drafts
+from yakkan_sqlite.shapes import record_kinds
+from yakkan_sqlite.store import Store, as_json
+from yakkan_sqlite.tables.journal import Change, Content, Head
+from yakkan_sqlite.tables.record import EVERY_CONTRACT
+
+# Rises whenever a change can say something that an older release would not understand.
+CHANGE_FORMAT = 1
+
+
+class Header(NamedTuple):
+    format: int
+    book: str
+    writer: str
+    seq: int
+    # The hashes of the changes that the writer had seen last.
+    seen: list[str]
+    # Names the change in the tables. Unlike its hash, it is known before the last edit is.
+    stamp: str
+    at: str
+    user: str
+    machine: str
+    action: str
+    detail: str
+    parts: list[str]
+
+    def to_bytes(self) -> bytes:
+        return as_json(self._asdict()).encode()
+
+    @classmethod
+    def from_bytes(cls, body: bytes) -> "Header":
+        fields = json.loads(body)
+        return cls(*(fields[name] for name in cls._fields))
+
+
+class Part(NamedTuple):
+    """A bounded share of a change: edits by kind of record, and the content that they name."""
+
+    edits: list[tuple[str, list[Edit]]]
+    attached: list[str]
+
+    def to_bytes(self) -> bytes:
+        return zlib.compress(as_json(self._asdict()).encode(), 3)
+
+    @classmethod
+    def from_bytes(cls, body: bytes) -> "Part":
+        fields = json.loads(zlib.decompress(body))
+        edits = [
+            (kind, [Edit(tuple(key), *rest) for key, *rest in listed])
+            for kind, listed in fields["edits"]
+        ]
+        return cls(edits, fields["attached"])
+
+
+def digest(body: bytes) -> str:
+    return hashlib.sha256(body).hexdigest()[:32]
+
+
+def keep_content(store: Store, bodies: list[bytes]) -> list[str]:
+    hashes = [digest(body) for body in bodies]
+    rows = list(zip(hashes, bodies, strict=True))
+    store.sql_many("INSERT OR IGNORE INTO content (hash, body) VALUES (?, ?)", rows)
+    return hashes
+
+
+def content(store: Store, hash: str) -> bytes | None:
+    found = store.get(Content, hash)
+    return found.body if found else None
+
+
+def parts_of(store: Store, header: Header) -> Iterator[Part]:
+    for hash in header.parts:
+        body = content(store, hash)
+        if body is None:
+            raise store.troubled("damaged")
+        yield Part.from_bytes(body)
+
+
+def heads(store: Store) -> list[str]:
+    return [head.hash for head in store.find(Head)]
+
+
+def last_position(store: Store) -> int:
+    """Moves whenever a change is applied, by whichever process."""
+    return int(store.sql("SELECT coalesce(max(position), 0) FROM change")[0][0])
+
+
+def keep_change(store: Store, body: bytes) -> str:
+    """Keep a change without applying it."""
+    hash, header = digest(body), Header.from_bytes(body)
+    listed = ("stamp", "writer", "seq", "at", "user", "machine", "action")
+    store.sql_many(
+        f"INSERT OR IGNORE INTO change (hash, body, {', '.join(listed)}) VALUES (?, ?{', ?' * 7})",
+        [(hash, body, *(getattr(header, name) for name in listed))],
+    )
+    return hash
+
+
+def mark_applied(store: Store, hash: str, header: Header) -> None:
+    store.sql("UPDATE change SET position = ? WHERE hash = ?", last_position(store) + 1, hash)
+    store.sql_many("DELETE FROM head WHERE hash = ?", [(seen,) for seen in header.seen])
+    store.sql("INSERT INTO head VALUES (?)", hash)
+
+
+def _apply(store: Store, header: Header) -> None:
+    for part in parts_of(store, header):
+        for kind, edits in part.edits:
+            apply_edits(store, record_kinds()[kind], header.stamp, edits)
+
+
+def _has_content(store: Store, hashes: list[str]) -> bool:
+    return store.count(Content, hash=hashes) == len(set(hashes))
+
+
+def _ready(store: Store, header: Header) -> bool:
+    """Whole, understood, and with all that it had seen already applied."""
+    applied = col(Change.position).is_not(None)
+    return (
+        header.format <= CHANGE_FORMAT
+        and store.count(Change, applied, hash=header.seen) == len(header.seen)
+        and _has_content(store, header.parts)
+        and all(_has_content(store, part.attached) for part in parts_of(store, header))
+    )
+
+
+def apply_waiting(store: Store) -> list[Header]:
+    """Apply each kept change that is ready. The others wait, whole."""
+    applied: list[Header] = []
+    with store.writing():
+        order = (col(Change.at), col(Change.seq))
+        waiting = store.find(Change, col(Change.position).is_(None), order_by=order)
+        while True:
+            left = []
+            for change in waiting:
+                header = Header.from_bytes(change.body)
+                if _ready(store, header):
+                    _apply(store, header)
+                    mark_applied(store, change.hash, header)
+                    applied.append(header)
+                else:
+                    left.append(change)
+            if len(left) == len(waiting):
+                return applied
+            waiting = left
+
+
+def merge(store: Store, other: Store) -> list[Header]:
+    """Take in the changes that another copy of the book has."""
+    with other.reading(), store.writing():
+        for change in other.find(Change):
+            if store.get(Change, change.hash) is None:
+                header = Header.from_bytes(change.body)
+                attached = (hash for part in parts_of(other, header) for hash in part.attached)
+                for hash in (*header.parts, *attached):
+                    keep_content(store, [content(other, hash) or b""])
+                keep_change(store, change.body)
+        return apply_waiting(store)
+
+
+def rebuild(store: Store) -> None:
+    """Empty every table that the journal fills, and add the changes up again."""
+    with store.writing():
+        for kind in (*record_kinds(), "provenance"):
+            store.sql(f'DELETE FROM "{kind}"')
+        forget_drafts(store, {EVERY_CONTRACT})
+        applied = col(Change.position).is_not(None)
+        for change in store.find(Change, applied, order_by=[col(Change.position)]):
+            _apply(store, Header.from_bytes(change.body))

@@ -1,0 +1,52 @@
+"""Making a book's file, and bringing an older one up to today's format."""
+
+import os
+from importlib.resources import files
+from pathlib import Path
+
+from sqlmodel import SQLModel
+
+from yakkan_sqlite.store import Store
+
+# The number of the last migration.
+FORMAT = 1
+_APPLICATION_ID = int.from_bytes(b"YKKN")
+
+
+def create_private(path: Path) -> None:
+    """A new empty file that only its owner can read."""
+    os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
+
+
+def create_tables(store: Store) -> None:
+    """Today's tables at once. A test holds them equal to what the migrations make."""
+    with store.writing() as connection:
+        SQLModel.metadata.create_all(connection, checkfirst=False)
+        store.sql("CREATE TABLE alembic_version (version_num VARCHAR(32) NOT NULL PRIMARY KEY)")
+        store.sql("INSERT INTO alembic_version VALUES (?)", f"{FORMAT:04}")
+        store.sql(f"PRAGMA application_id = {_APPLICATION_ID}")
+        store.sql(f"PRAGMA user_version = {FORMAT}")
+
+
+def format_of(store: Store) -> int:
+    """Only reads, so a file that is refused is left untouched."""
+    if store.sql("PRAGMA application_id")[0][0] != _APPLICATION_ID:
+        raise store.troubled("not_a_book")
+    version: int = store.sql("PRAGMA user_version")[0][0]
+    if version > FORMAT:
+        raise store.troubled("newer")
+    return version
+
+
+def migrate(store: Store, to: int = FORMAT) -> None:
+    """All the steps or none."""
+    from alembic import command
+    from alembic.config import Config
+
+    with store.writing() as connection:
+        config = Config(attributes={"connection": connection})
+        folder = str(files("yakkan_sqlite").joinpath("migrations"))
+        config.set_main_option("script_location", folder.replace("%", "%%"))
+        command.upgrade(config, f"{to:04}")
+        store.sql(f"PRAGMA application_id = {_APPLICATION_ID}")
+        store.sql(f"PRAGMA user_version = {to}")

@@ -1,0 +1,67 @@
+"""What the journal and the queries need to know about each table."""
+
+from collections import namedtuple
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import Any
+
+from sqlalchemy import Table
+from sqlmodel import SQLModel
+
+import yakkan_sqlite.tables  # noqa: F401
+from yakkan_sqlite.tables.record import Record, decimal_text
+
+# A value as SQLite and the journal hold it.
+Plain = str | int | None
+
+
+def plain(value: object) -> Plain:
+    if value is None or type(value) is str:
+        return value
+    if isinstance(value, Decimal):
+        return decimal_text(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, int):
+        return int(value)
+    raise TypeError(f"a book cannot hold {value!r}")
+
+
+@dataclass(frozen=True, slots=True)
+class Shape:
+    table: Table
+    key: tuple[str, ...]
+    # The columns that are neither key nor version.
+    fields: tuple[str, ...]
+    row: Any
+
+    def key_join(self) -> str:
+        """Joins the table, as `t`, to a JSON list of keys."""
+        match = (
+            f"t.\"{name}\" = json_extract(k.value, '$[{at}]')" for at, name in enumerate(self.key)
+        )
+        return f'json_each(?) AS k CROSS JOIN "{self.table.name}" AS t ON {" AND ".join(match)}'
+
+
+@cache
+def shape_of(model: type[SQLModel]) -> Shape:
+    table = SQLModel.metadata.tables[str(model.__tablename__)]
+    names = [column.name for column in table.columns]
+    key = tuple(column.name for column in table.primary_key)
+    fields = tuple(name for name in names if name not in key and name != "version")
+    return Shape(table, key, fields, namedtuple(model.__name__, names))  # type: ignore[misc]
+
+
+def _descendants(model: type[Record]) -> Iterator[type[Record]]:
+    for child in model.__subclasses__():
+        yield child
+        yield from _descendants(child)
+
+
+@cache
+def record_kinds() -> dict[str, type[Record]]:
+    tables = (model for model in _descendants(Record) if hasattr(model, "__table__"))
+    return {str(model.__tablename__): model for model in tables}

@@ -1,0 +1,166 @@
+"""One SQLite file: its connections, transactions and queries."""
+
+import json
+import sqlite3
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Executable,
+    QueuePool,
+    create_engine,
+    event,
+    func,
+    select,
+)
+from sqlalchemy.engine import ExceptionContext
+from sqlmodel import SQLModel
+
+from yakkan_sqlite.shapes import plain, shape_of
+from yakkan_sqlite.tables.journal import Local
+
+M = TypeVar("M", bound=SQLModel)
+# Makes the exception for a trouble: `not_a_book`, `newer`, `damaged`, `read_only` and so on.
+Troubled = Callable[[str], Exception]
+
+_WAIT_SECONDS = 600
+_TROUBLES = {
+    sqlite3.SQLITE_NOTADB: "not_a_book",
+    sqlite3.SQLITE_CORRUPT: "damaged",
+    sqlite3.SQLITE_READONLY: "read_only",
+    sqlite3.SQLITE_FULL: "disk_full",
+    sqlite3.SQLITE_BUSY: "busy",
+    sqlite3.SQLITE_CANTOPEN: "cannot_open",
+    sqlite3.SQLITE_IOERR: "cannot_open",
+}
+
+
+def as_json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=plain)
+
+
+def among(column: Any, values: Iterable[object]) -> ColumnElement[bool]:
+    """`IN`, for a list of any length."""
+    listed = func.json_each(as_json(list(values))).table_valued("value")
+    return cast(ColumnElement[bool], column.in_(select(listed.c.value)))
+
+
+class Store:
+    """Each thread has its own transaction. Rows come back as read-only tuples with the
+    model's attribute names, because building models is far slower."""
+
+    def __init__(self, path: Path, troubled: Troubled) -> None:
+        self.path = path
+        self.troubled = troubled
+        self.engine = create_engine(
+            "sqlite://",
+            creator=self._connect,
+            poolclass=QueuePool,
+            max_overflow=-1,
+            # The driver would commit DDL on its own, so transactions are begun here.
+            isolation_level="AUTOCOMMIT",
+        )
+        event.listen(self.engine, "handle_error", self._name_the_trouble)
+        self._thread = threading.local()
+
+    def _connect(self) -> sqlite3.Connection:
+        address = f"{self.path.absolute().as_uri()}?mode=rw"
+        if not address.startswith("file:///"):  # a Windows share: SQLite takes no host name
+            address = address.replace("file://", "file:////", 1)
+        driver = sqlite3.connect(address, _WAIT_SECONDS, uri=True, check_same_thread=False)
+        driver.execute("PRAGMA synchronous = FULL")
+        driver.execute("PRAGMA cache_size = -32000")
+        return driver
+
+    def _name_the_trouble(self, context: ExceptionContext) -> None:
+        code = getattr(context.original_exception, "sqlite_errorcode", 0) & 0xFF
+        if code in _TROUBLES:
+            raise self.troubled(_TROUBLES[code]) from context.original_exception
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def _transaction(self, begin: str) -> Iterator[Connection]:
+        if (current := getattr(self._thread, "connection", None)) is not None:
+            # A reader that turned writer could deadlock with another writer.
+            assert self._thread.begin in (begin, "BEGIN IMMEDIATE")
+            yield current
+            return
+        with self.engine.connect() as connection:
+            connection.exec_driver_sql(begin)
+            self._thread.connection, self._thread.begin = connection, begin
+            try:
+                yield connection
+                connection.exec_driver_sql("COMMIT")
+            finally:
+                self._thread.connection = None
+                connection.rollback()
+
+    def reading(self) -> AbstractContextManager[Connection]:
+        """A context in which every query sees the same book."""
+        return self._transaction("BEGIN")
+
+    def writing(self) -> AbstractContextManager[Connection]:
+        """A context that is written whole or not at all. Other writers wait their turn."""
+        return self._transaction("BEGIN IMMEDIATE")
+
+    def run(self, statement: Executable) -> Sequence[Any]:
+        with self.reading() as connection:
+            result = connection.execute(statement)
+            return result.all() if result.returns_rows else []
+
+    def sql(self, text: str, *parameters: object) -> Sequence[Any]:
+        """Plain SQL. Dates and decimals go in and come out as text."""
+        values = tuple(one if isinstance(one, bytes) else plain(one) for one in parameters)
+        with self.reading() as connection:
+            result = connection.exec_driver_sql(text, values)
+            return result.all() if result.returns_rows else []
+
+    def sql_many(self, text: str, rows: list[tuple[Any, ...]]) -> None:
+        if rows:
+            with self.writing() as connection:
+                connection.exec_driver_sql(text, rows)
+
+    def find(
+        self,
+        model: type[M],
+        *conditions: Any,
+        order_by: Sequence[Any] = (),
+        limit: int | None = None,
+        offset: int | None = None,
+        **equal: object,
+    ) -> list[M]:
+        """Rows in key order. A keyword's value may be a list or set of values."""
+        shape = shape_of(model)
+        query = select(shape.table).where(*conditions, *self._equal(model, equal))
+        query = query.order_by(*order_by, *shape.table.primary_key).limit(limit).offset(offset)
+        return list(map(shape.row._make, self.run(query)))
+
+    def get(self, model: type[M], *key: object) -> M | None:
+        equal: dict[str, Any] = dict(zip(shape_of(model).key, key, strict=True))
+        return next(iter(self.find(model, **equal)), None)
+
+    def count(self, model: type[SQLModel], *conditions: Any, **equal: object) -> int:
+        query = select(func.count()).select_from(shape_of(model).table)
+        return int(self.run(query.where(*conditions, *self._equal(model, equal)))[0][0])
+
+    @staticmethod
+    def _equal(model: type[SQLModel], equal: dict[str, object]) -> list[ColumnElement[bool]]:
+        columns = shape_of(model).table.columns
+        return [
+            among(columns[name], value) if isinstance(value, list | set) else columns[name] == value
+            for name, value in equal.items()
+        ]
+
+    def local(self, name: str) -> str:
+        found = self.get(Local, name)
+        return found.value if found else ""
+
+    def set_local(self, name: str, value: str) -> None:
+        self.sql_many("INSERT OR REPLACE INTO local VALUES (?, ?)", [(name, value)])

@@ -1,0 +1,93 @@
+"""Customers, their billing accounts and their contracts."""
+
+from datetime import date
+from decimal import Decimal
+
+from sqlmodel import Field
+
+from yakkan_sqlite.tables.record import Record, exact, indexed, key
+
+
+class Customer(Record, table=True):
+    customer: str = key()
+    name: str | None = None
+    kana: str | None = None
+    postal_code: str | None = None
+    address: str | None = None
+    phone: str | None = None
+    email: str | None = None
+    payment_method: str | None = None
+    bank_code: str | None = None
+    branch_code: str | None = None
+    account_type: str | None = None
+    account_number: str | None = None
+    account_holder: str | None = None
+
+
+class Account(Record, table=True):
+    """A billing account. The default one is named "" and needs no record."""
+
+    customer: str = key()
+    account: str = key()
+
+
+class Contract(Record, table=True):
+    """The plan and sizes are those at the start; `ContractChange` dates the later ones."""
+
+    contract: str = key()
+    customer: str = Field(index=True)
+    account: str | None = None
+    plan: str
+    start: date
+    end: date | None = None
+    amperes: Decimal | None = exact()
+    kva: Decimal | None = exact()
+    kw: Decimal | None = exact()
+    surcharge_relief: Decimal | None = exact()
+    reserve_kw: Decimal | None = exact()
+    standby_kw: Decimal | None = exact()
+    reading_day: int | None = None
+    area: str | None = None
+    voltage: str | None = None
+    service_area: str | None = None
+    month_basis: str | None = None
+    billed_from: str | None = None
+    supply_point: str | None = indexed()
+    site_address: str | None = None
+    municipality: str | None = None
+    day_hours: str | None = None
+    metering_correction: Decimal | None = exact()
+    standby_meter: str | None = None
+    standby_baseline: str | None = None
+
+
+class ContractChange(Record, table=True):
+    """A blank field carries on."""
+
+    __tablename__ = "contract_change"
+
+    contract: str = key()
+    since: date = key()
+    plan: str | None = None
+    amperes: Decimal | None = exact()
+    kva: Decimal | None = exact()
+    kw: Decimal | None = exact()
+    surcharge_relief: Decimal | None = exact()
+    reserve_kw: Decimal | None = exact()
+    standby_kw: Decimal | None = exact()
+
+
+class Event(Record, table=True):
+    """A suspension, an outage or a use of standby supply. Times are `YYYY-MM-DD HH:MM`."""
+
+    contract: str = key()
+    event: str = key()
+    since: str = key()
+    until: str | None = None
+    days: Decimal | None = exact()
+    hours: Decimal | None = exact()
+    amount: Decimal | None = exact()
+    cause: str | None = None
+    notice: str | None = None
+    kwh: Decimal | None = exact()
+    max_kw: Decimal | None = exact()

@@ -1,0 +1,53 @@
+"""Drafts: worked out from the records, thrown away freely, and never synced."""
+
+from datetime import date
+
+from sqlmodel import Field, SQLModel
+
+from yakkan_sqlite.tables.record import key
+
+
+class DraftedMonth(SQLModel, table=True):
+    """A month whose drafts are all there, but for its `Unrated` contracts."""
+
+    __tablename__ = "drafted_month"
+
+    month: str = key()
+    release: str
+
+
+class Unrated(SQLModel, table=True):
+    __table_args__ = {"sqlite_with_rowid": False}
+
+    month: str = key()
+    contract: str = key()
+
+
+class Draft(SQLModel, table=True):
+    """A rated bill, or the reasons that it is `held`."""
+
+    month: str = key()
+    contract: str = key()
+    first_day: date = key()
+    close: date
+    customer: str
+    account: str
+    plan: str
+    held: bool
+    # For a bill that lacks only its reading: the day that the reading is expected.
+    expected: date | None = None
+    kwh: int | None = None
+    total: int | None = None
+    tax: int | None = None
+    surcharge: int | None = None
+    warnings: str | None = None
+    body: str
+
+
+class DraftItem(SQLModel, table=True):
+    """What the lines of many drafts share: names, clause and derivation."""
+
+    __tablename__ = "draft_item"
+
+    ref: str = Field(primary_key=True)
+    body: str

@@ -1,0 +1,63 @@
+"""The journal itself, and what is kept about this copy of the book."""
+
+from sqlmodel import Field, SQLModel
+
+from yakkan_sqlite.tables.record import Record, SharedRecord, key
+
+
+class Change(SQLModel, table=True):
+    """`body` is the change. The other columns repeat parts of it for looking up."""
+
+    hash: str = key()
+    stamp: str = Field(index=True)
+    writer: str
+    seq: int
+    at: str
+    user: str
+    machine: str
+    action: str
+    body: bytes
+    # The order in which this copy applied it; None while it waits for something that it had seen.
+    position: int | None = Field(default=None, index=True)
+
+
+class Content(SQLModel, table=True):
+    """The parts of changes and their attachments, each kept once."""
+
+    hash: str = key()
+    body: bytes
+
+
+class Head(SQLModel, table=True):
+    """The applied changes that no other has seen."""
+
+    hash: str = key()
+
+
+class Provenance(SQLModel, table=True):
+    """Which change gave each field its value, for a record that more than one has written."""
+
+    kind: str = key()
+    record: str = key()
+    live: str
+    clashed: bool = Field(index=True)
+
+
+class Local(SQLModel, table=True):
+    """Facts about this copy, such as its writer. They are never synced."""
+
+    name: str = key()
+    value: str
+
+
+class Issuer(Record, table=True):
+    """The one writer that may issue invoices."""
+
+    book: str = key()
+    writer: str
+    machine: str
+
+
+class Setting(SharedRecord, table=True):
+    name: str = key()
+    value: str

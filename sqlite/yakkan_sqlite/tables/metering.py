@@ -1,0 +1,50 @@
+"""Readings, half-hours, past demand and the reading calendar."""
+
+from datetime import date
+from decimal import Decimal
+
+from yakkan_sqlite.tables.record import Record, SharedRecord, exact, key
+
+
+class Reading(Record, table=True):
+    contract: str = key()
+    since: date = key()
+    read_on: date
+    kwh: Decimal | None = exact()
+    # `day=124 night=103`, by name.
+    bands: str | None = None
+    power_factor: Decimal | None = exact()
+    max_kw: Decimal | None = exact()
+    reserve_max_kw: Decimal | None = exact()
+    month: str | None = None
+    cycle_from: date | None = None
+    cycle_to: date | None = None
+
+
+class Run(Record, table=True):
+    """Half-hours of some days within a month, as little-endian int32 watt-hours.
+
+    They are attached to the change under `digest`. −1 is missing, and a higher `layer`
+    overlays a lower.
+    """
+
+    month: str = key()
+    contract: str = key()
+    layer: int = key()
+    since: date = key()
+    digest: str = key()
+
+
+class Demand(Record, table=True):
+    contract: str = key()
+    month: str = key()
+    max_kw: Decimal = exact()
+
+
+class ReadingDate(SharedRecord, table=True):
+    __tablename__ = "reading_date"
+
+    area: str = key()
+    reading_day: int = key()
+    month: str = key()
+    day: date

@@ -1,0 +1,135 @@
+"""Making a change. Its edits show in the tables at once, inside the one transaction."""
+
+import secrets
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from itertools import islice
+
+from yakkan_sqlite import identity, journal
+from yakkan_sqlite.applying import (
+    EXISTS,
+    Edit,
+    Key,
+    Live,
+    Values,
+    apply_edits,
+    exists,
+    load_live,
+    showing,
+)
+from yakkan_sqlite.shapes import plain, shape_of
+from yakkan_sqlite.store import Store
+from yakkan_sqlite.tables.record import Record
+
+PART_EDITS = 5000
+
+
+class OpenChange:
+    def __init__(self, store: Store, writer: str) -> None:
+        self.store = store
+        self.writer = writer
+        self.stamp = secrets.token_hex(8)
+        self._parts: list[str] = []
+        self._part = journal.Part([], [])
+        self._edits_in_part = 0
+
+    def put(
+        self, model: type[Record], rows: Iterable[Mapping[str, object]], restate: bool = False
+    ) -> int:
+        """Make or edit records, and count those that changed. A field left out is kept.
+
+        Only what differs is stated, unless `restate` is given, which settles a clash.
+        """
+        shape, changed, remaining = shape_of(model), 0, iter(rows)
+        while batch := list(islice(remaining, PART_EDITS)):
+            wanted: dict[Key, Values] = {}
+            for row in batch:
+                values = {name: plain(value) for name, value in row.items()}
+                key = tuple(values.pop(name) for name in shape.key)
+                wanted[key] = wanted[key] | values if key in wanted else values
+            if unknown := set().union(*wanted.values()) - set(shape.fields):
+                raise KeyError(f"{shape.table.name} has no {unknown}")
+            states = load_live(self.store, model, wanted)
+            edits = (_edit(key, values, states.get(key), restate) for key, values in wanted.items())
+            changed += self._make(model, [edit for edit in edits if edit])
+        return changed
+
+    def delete(self, model: type[Record], keys: Iterable[tuple[object, ...]]) -> int:
+        deleted, remaining = 0, iter(keys)
+        while batch := [tuple(map(plain, key)) for key in islice(remaining, PART_EDITS)]:
+            edits = [
+                Edit(key, None, sorted(live[EXISTS]), showing(live))
+                for key, live in load_live(self.store, model, batch).items()
+                if exists(live)
+            ]
+            deleted += self._make(model, edits)
+        return deleted
+
+    def attach(self, bodies: list[bytes]) -> list[str]:
+        """Keep bytes that records name by hash. They travel with the change."""
+        hashes = journal.keep_content(self.store, bodies)
+        self._part.attached.extend(hashes)
+        return hashes
+
+    def _make(self, model: type[Record], edits: list[Edit]) -> int:
+        if edits:
+            apply_edits(self.store, model, self.stamp, edits)
+            self._part.edits.append((str(model.__tablename__), edits))
+            self._edits_in_part += len(edits)
+            if self._edits_in_part >= PART_EDITS:
+                self.close_part()
+        return len(edits)
+
+    def close_part(self) -> list[str]:
+        if self._part.edits or self._part.attached:
+            self._parts += journal.keep_content(self.store, [self._part.to_bytes()])
+            self._part, self._edits_in_part = journal.Part([], []), 0
+        return self._parts
+
+
+def _edit(key: Key, values: Values, live: Live | None, restate: bool) -> Edit | None:
+    if live is None:
+        return Edit(key, {name: value for name, value in values.items() if value is not None})
+    held, there = showing(live), exists(live)
+    if not there:  # a record made again keeps nothing of its tombstone
+        values = dict.fromkeys(held) | values
+    stated = {
+        name: value
+        for name, value in values.items()
+        if restate or value != held.get(name) or (not there and name in held)
+    }
+    if there and not stated and not restate:
+        return None
+    supersedes = sorted({stamp for name in (*stated, EXISTS) for stamp in live.get(name, ())})
+    return Edit(
+        key, stated, supersedes, {name: held.get(name) for name in stated} if there else None
+    )
+
+
+@contextmanager
+def open_change(store: Store, user: str, action: str, detail: str = "") -> Iterator[OpenChange]:
+    """One transaction writes both the change and the tables. An empty change is not kept."""
+    with store.writing():
+        writer, seq = identity.confirm_writer(store)
+        change = OpenChange(store, writer)
+        yield change
+        if parts := change.close_part():
+            seq += 1
+            header = journal.Header(
+                format=journal.CHANGE_FORMAT,
+                book=store.local("book"),
+                writer=writer,
+                seq=seq,
+                seen=journal.heads(store),
+                stamp=change.stamp,
+                at=datetime.now(UTC).isoformat(timespec="seconds"),
+                user=user,
+                machine=identity.machine_name(),
+                action=action,
+                detail=detail,
+                parts=parts,
+            )
+            journal.mark_applied(store, journal.keep_change(store, header.to_bytes()), header)
+            store.set_local("seq", str(seq))
+    identity.remember_writer(store, writer, seq)

@@ -1,0 +1,1 @@
+"""What a bill comes to: pure functions over terms that are data."""

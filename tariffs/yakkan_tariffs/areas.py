@@ -1,0 +1,19 @@
+"""The ten grid areas."""
+
+import tomllib
+from importlib.resources import files
+from typing import NamedTuple
+
+
+class Area(NamedTuple):
+    name: str
+    jepx: str
+    prefix: str
+
+
+AREAS = {
+    code: Area(**fields)
+    for code, fields in tomllib.loads(
+        files("yakkan_tariffs").joinpath("areas.toml").read_text(encoding="utf-8")
+    ).items()
+}

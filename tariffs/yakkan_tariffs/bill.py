@@ -1,0 +1,77 @@
+"""What rating gives back."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from yakkan_tariffs.money import Exact
+from yakkan_tariffs.notes import Note
+from yakkan_tariffs.periods import Period
+
+
+@dataclass(slots=True, eq=False)
+class Item:
+    """The part of a line that many bills share: its names, clause and price's derivation."""
+
+    code: str
+    charge: str
+    kind: str
+    label: tuple[Note, ...]
+    unit: str
+    clause: str
+    derivation: tuple[Note, ...] = ()
+    _ref: str = field(default="", repr=False)
+
+    def to_json(self) -> str:
+        parts = (self.code, self.charge, self.kind, self.label, self.unit, self.clause)
+        return json.dumps([*parts, self.derivation], ensure_ascii=False, separators=(",", ":"))
+
+    @classmethod
+    def from_json(cls, text: str) -> "Item":
+        code, charge, kind, label, unit, clause, derivation = json.loads(text)
+        names, steps = (tuple(Note(*one) for one in notes) for notes in (label, derivation))
+        return cls(code, charge, kind, names, unit, clause, steps)
+
+    @property
+    def ref(self) -> str:
+        """The hash that a stored line refers to its item by."""
+        if not self._ref:
+            self._ref = hashlib.sha256(self.to_json().encode()).hexdigest()[:16]
+        return self._ref
+
+
+class Line(NamedTuple):
+    item: Item
+    quantity: Decimal | None
+    price: Decimal | None
+    # At most two decimals; the rounding line holds the rest.
+    amount: Decimal
+    # What was done to this line alone, such as proration.
+    notes: tuple[Note, ...] = ()
+
+
+class Entry(NamedTuple):
+    """A line before its group is rounded."""
+
+    item: Item
+    group: str
+    quantity: Decimal | None
+    price: Decimal | None
+    amount: Exact
+    notes: tuple[Note, ...] = ()
+
+
+class Bill(NamedTuple):
+    plan: str
+    period: Period
+    kwh: int
+    total: int
+    tax: int
+    surcharge: int
+    lines: list[Line]
+    # `amperes`, `kva` or `kw`, and where they count `max_kw` and `power_factor`.
+    facts: dict[str, Decimal]
+    notes: list[Note]
+    warnings: list[Note]

@@ -1,0 +1,119 @@
+"""What takes a bill down, and the minimum that stops it."""
+
+from decimal import Decimal
+
+from yakkan_tariffs.bill import Item
+from yakkan_tariffs.charges.energy import Priced
+from yakkan_tariffs.charges.items import make_item, priced_item
+from yakkan_tariffs.money import ONE, ZERO, Exact, added, prorated, rounded, shown, times
+from yakkan_tariffs.notes import Hold, Note, note
+from yakkan_tariffs.rates import Rates
+from yakkan_tariffs.supply import Outage
+from yakkan_tariffs.termsfile.kinds import Discount, Minimum, OutageDiscount
+from yakkan_tariffs.termsfile.plan import Plan
+from yakkan_tariffs.worksheet import Worksheet
+
+
+def _plain_item(rates: Rates, charge: Discount | OutageDiscount) -> Item:
+    return make_item(charge, "")
+
+
+def _take_off(sheet: Worksheet, charge: Discount, amount: Exact, why: Note) -> None:
+    if charge.rounding:
+        amount = rounded(amount, ONE, charge.rounding)
+    if amount:
+        sheet.add(charge, sheet.rates.once(_plain_item, charge), None, None, -amount, (why,))
+
+
+def _granted(sheet: Worksheet, charge: Discount) -> bool:
+    return sheet.supply.in_service_area or charge.outside_service_area
+
+
+def discount_energy(sheet: Worksheet, charge: Discount, plan: Plan, priced: list[Priced]) -> None:
+    """A rate for each energy price, on what that price came to under this plan."""
+    rates = charge.rates or {}
+    terms = [
+        (one.amount, rates[one.name]) for one in priced if one.plan is plan and one.name in rates
+    ]
+    if terms and _granted(sheet, charge):
+        amount = sum((charged * rate for charged, rate in terms), ZERO)
+        working = " + ".join(f"{charged:,f} × {rate}" for charged, rate in terms)
+        _take_off(sheet, charge, amount, note("why.discount", working=working, amount=amount))
+
+
+def discount_bill(sheet: Worksheet, charge: Discount) -> None:
+    if not _granted(sheet, charge):
+        return
+    if charge.rate is not None:
+        charged = sheet.sum_of(charge.of)
+        amount = times(charged, charge.rate)
+        working = f"{shown(charged)} × {charge.rate}"
+        _take_off(sheet, charge, amount, note("why.discount", working=working, amount=amount))
+    elif charge.price is not None:
+        find = sheet.optional_price if charge.optional else sheet.price
+        price = find(sheet.plan, charge.price, sheet.parts[-1].priced_on)
+        if price and price.value:
+            # A flat discount never turns a bill into a credit.
+            left = max(ZERO, added(entry.amount for entry in sheet.entries))
+            item = priced_item(sheet, charge, "month", charge.price, price)
+            sheet.add(charge, item, ONE, -price.value, -min(price.value, left))
+
+
+def apply_minimum(sheet: Worksheet) -> None:
+    """Compared once, on the sums of all parts."""
+    floors = [
+        (part, charge, sheet.price(part.plan, charge.price, part.priced_on))
+        for part in sheet.parts
+        for charge in part.plan.charges.values()
+        if isinstance(charge, Minimum) and not part.free
+    ]
+    if not floors:
+        return
+    amounts = [prorated(price.value, part.days, part.divisor) for part, _, price in floors]
+    charged, minimum = sheet.sum_of(floors[-1][1].of), added(amounts)
+    if charged >= minimum:
+        return
+    sheet.entries.clear()
+    why = note("why.minimum", charged=charged, minimum=minimum)
+    for (part, charge, price), amount in zip(floors, amounts, strict=True):
+        item = priced_item(sheet, charge, "month", charge.price, price)
+        sheet.add(charge, item, ONE, price.value, amount, (why, *part.share_notes()))
+
+
+def discount_outages(sheet: Worksheet) -> None:
+    """Each outage is discounted by the plan of its day, up to the charge that it is taken from."""
+    taken: Exact = ZERO
+    for outage in sheet.supply.outages:
+        part = next((one for one in sheet.parts if one.first <= outage.day < one.close), None)
+        if part is None:
+            continue
+        charges = part.plan.charges.values()
+        charge = next((one for one in charges if isinstance(one, OutageDiscount)), None)
+        if charge is None:
+            sheet.notes.append(note("why.outage.none", day=outage.day))
+            continue
+        if charge.per_day is None and charge.per_hour is None:
+            if outage.amount is None:
+                raise Hold(note("held.outage_unit", day=outage.day, column="amount"))
+            amount: Exact = outage.amount
+            why = note("why.outage.amount", day=outage.day)
+        else:
+            base = sheet.sum_of([charge.of])
+            rate, why = _outage_rate(charge, outage, part.size or ZERO, base)
+            amount = min(times(base, rate), added([base, -taken]))
+            taken = added([taken, amount])
+        sheet.add(charge, sheet.rates.once(_plain_item, charge), None, None, -amount, (why,))
+
+
+def _outage_rate(
+    charge: OutageDiscount, outage: Outage, kw: Decimal, base: Exact
+) -> tuple[Decimal, Note]:
+    large = charge.hours_from_kw is not None and kw >= charge.hours_from_kw
+    hourly = charge.per_hour is not None and (large or charge.per_day is None)
+    count, rate = (outage.hours, charge.per_hour) if hourly else (outage.days, charge.per_day)
+    column = "hours" if hourly else "days"
+    if count is None or rate is None:
+        raise Hold(note("held.outage_unit", day=outage.day, column=column))
+    return count * rate, note(
+        f"why.outage.{column}", day=outage.day, count=count, rate=rate, base=base
+    )

@@ -1,0 +1,47 @@
+"""Making the shared part of a line."""
+
+from datetime import date
+
+from yakkan_tariffs.bill import Item
+from yakkan_tariffs.notes import Note, note
+from yakkan_tariffs.rates import Rates
+from yakkan_tariffs.supply import Price
+from yakkan_tariffs.termsfile.kinds import AnyCharge
+from yakkan_tariffs.worksheet import Worksheet
+
+
+def own_label(japanese: str, english: str) -> Note:
+    return note("label.own", ja=japanese or english, en=english or japanese)
+
+
+def make_item(
+    charge: AnyCharge,
+    unit: str,
+    derivation: tuple[Note, ...] = (),
+    suffix: str = "",
+    detail: tuple[Note, ...] | None = None,
+) -> Item:
+    """Each line of a charge has its own `suffix`, which names it unless `detail` does."""
+    label = (
+        own_label(charge.label, charge.label_en) if charge.label else note(f"label.{charge.kind}")
+    )
+    if detail is None:
+        detail = (note(f"label.detail.{suffix}"),) if suffix else ()
+    code = f"{charge.code}_{suffix}" if suffix else charge.code
+    return Item(code, charge.code, charge.kind, (label, *detail), unit, charge.clause, derivation)
+
+
+def price_origin(name: str, origin: str, since: date) -> Note:
+    return note(f"why.price.{origin}", name=name, since=since)
+
+
+def priced_item(
+    sheet: Worksheet, charge: AnyCharge, unit: str, name: str, price: Price, suffix: str = ""
+) -> Item:
+    return sheet.rates.once(_priced_item, charge, unit, name, price.origin, price.since, suffix)
+
+
+def _priced_item(
+    rates: Rates, charge: AnyCharge, unit: str, name: str, origin: str, since: date, suffix: str
+) -> Item:
+    return make_item(charge, unit, (price_origin(name, origin, since),), suffix)

@@ -1,0 +1,56 @@
+"""Charges on each billed kWh: the renewable surcharge, the subsidy, and a retailer's own."""
+
+from decimal import Decimal
+
+from yakkan_tariffs.bill import Item
+from yakkan_tariffs.charges.fuel import block_kwh
+from yakkan_tariffs.charges.items import make_item, priced_item
+from yakkan_tariffs.figures import SUBSIDIES
+from yakkan_tariffs.money import ONE, ZERO, rounded
+from yakkan_tariffs.notes import note
+from yakkan_tariffs.rates import Rates
+from yakkan_tariffs.termsfile.kinds import PerKwh, Subsidy, Surcharge
+from yakkan_tariffs.worksheet import Worksheet
+
+
+def charge_per_kwh(sheet: Worksheet, charge: PerKwh) -> None:
+    find = sheet.optional_price if charge.optional else sheet.price
+    price = find(sheet.plan, charge.price, sheet.parts[-1].priced_on)
+    if price and price.value and sheet.kwh:
+        item = priced_item(sheet, charge, "kWh", charge.price, price)
+        sheet.add(charge, item, sheet.kwh, price.value, sheet.kwh * price.value)
+
+
+def charge_subsidy(sheet: Worksheet, charge: Subsidy) -> None:
+    series = SUBSIDIES.get(sheet.supply.voltage)
+    if series and sheet.rates.subsidised:
+        unit, item = sheet.rates.once(_subsidy_unit, charge, series, sheet.period.month)
+        if unit and sheet.kwh:
+            sheet.add(charge, item, sheet.kwh, -unit, -unit * sheet.kwh)
+
+
+def _subsidy_unit(rates: Rates, charge: Subsidy, series: str, month: str) -> tuple[Decimal, Item]:
+    known = rates.figures.months_of(series)
+    if not known[0] <= month <= known[-1]:
+        return ZERO, make_item(charge, "kWh")
+    (figure,) = rates.figures.need([series], "", month)
+    return figure.value, make_item(charge, "kWh", (figure.origin(), note("why.subsidy")))
+
+
+def charge_surcharge(sheet: Worksheet, charge: Surcharge) -> None:
+    unit, item, relief_item = sheet.rates.once(_surcharge_unit, charge, sheet.period.month)
+    kwh = max(sheet.kwh, block_kwh(sheet, charge.least_kwh)) if charge.least_kwh else sheet.kwh
+    amount = rounded(kwh * unit, ONE, "drop")
+    sheet.add(charge, item, kwh, unit, amount)
+    if relief := sheet.supply.state_on(sheet.period.first).surcharge_relief:
+        off = rounded(amount * relief, ONE, "drop")
+        why = note("why.relief", surcharge=amount, rate=relief, relief=off)
+        sheet.add(charge, relief_item, None, None, -off, (why,))
+        if sheet.period.month.endswith("-05"):
+            sheet.warnings.append(note("warning.check_relief", rate=relief))
+
+
+def _surcharge_unit(rates: Rates, charge: Surcharge, month: str) -> tuple[Decimal, Item, Item]:
+    (figure,) = rates.figures.need(["surcharge"], "", month)
+    item = make_item(charge, "kWh", (figure.origin(), note("why.surcharge")))
+    return figure.value, item, make_item(charge, "", suffix="relief")

@@ -1,0 +1,146 @@
+"""Maximum demand, and the contract kW that follows from it."""
+
+from datetime import date
+from decimal import Decimal
+
+from yakkan_tariffs.charges.standby import shared_use
+from yakkan_tariffs.money import ZERO, rounded
+from yakkan_tariffs.months import months_through, shift
+from yakkan_tariffs.notes import Hold, note
+from yakkan_tariffs.parts import Part, whole_size
+from yakkan_tariffs.termsfile.plan import Ratchet
+from yakkan_tariffs.usage import PastDemand, kw_of
+from yakkan_tariffs.worksheet import Worksheet
+
+Demands = dict[str, Decimal]
+
+
+def settle_demand(sheet: Worksheet) -> Decimal | None:
+    """Set each part's contract kW. Returns standby's own demand, if it used a shared meter."""
+    period, usage = sheet.period, sheet.usage
+    now = usage.max_kw
+    if now is None and sheet.watt_hours is not None:
+        now = kw_of(sheet.watt_hours.max())
+    if now is None and not sheet.metered_kwh:
+        now = ZERO
+    demands = {month: rounded(kw) for month, kw in usage.history.entered.items()}
+    *earlier, current = _periods(sheet)
+    standby_kw = None
+    metered: Demands = {}
+    for past in [*earlier, current._replace(kw=now)]:
+        standby_kw = None
+        if past.kw is not None:
+            kw, standby_kw = _main_demand(sheet, past, rounded(sheet.corrected(past.kw)), demands)
+            metered[past.month] = demands[past.month] = max(kw, metered.get(past.month, ZERO))
+    if period.month in demands:
+        sheet.facts["max_kw"] = demands[period.month]
+    for part in sheet.parts:
+        if ratchet := part.plan.ratchet:
+            part.size = _contract_kw(sheet, ratchet, part, demands)
+    return standby_kw
+
+
+def _main_demand(
+    sheet: Worksheet, past: PastDemand, metered: Decimal, demands: Demands
+) -> tuple[Decimal, Decimal | None]:
+    """The main contract's demand and standby's. On a shared meter they must be told apart."""
+    if not (sheet.supply.shared_standby_meter and sheet.supply.standby_uses):
+        return metered, None
+    contract_kw = whole_size(sheet.supply.state_on(past.first).kw)
+    if contract_kw is None:
+        months = sheet.plan.ratchet.months if sheet.plan.ratchet else 1
+        window = months_through(shift(past.month, 1 - months), shift(past.month, -1))
+        contract_kw = max((demands.get(month, ZERO) for month in window), default=ZERO)
+    return shared_use(sheet, past, metered, contract_kw)
+
+
+def _contract_kw(sheet: Worksheet, ratchet: Ratchet, part: Part, demands: Demands) -> Decimal:
+    month = sheet.period.month
+    if part.size is not None:
+        if ratchet.agreed_months is None:
+            return part.size
+        agreed_on = part.state.kw_since or part.state.since
+        agreed_in = _month_holding(sheet, agreed_on)
+        if month < shift(agreed_in, ratchet.agreed_months):
+            return _above_agreed(sheet, ratchet, part.size, agreed_on, agreed_in, demands)
+    if ratchet.agree_at is not None and ratchet.until_agreed == "freeze":
+        since = _month_holding(sheet, part.state.kw_since or sheet.supply.states[0].since)
+        reached = [
+            one for one, kw in demands.items() if since <= one <= month and kw >= ratchet.agree_at
+        ]
+        if reached:
+            sheet.warnings.append(note("warning.agree_kw", kw=ratchet.agree_at, month=min(reached)))
+            sheet.notes.append(
+                note("why.ratchet.frozen", month=min(reached), clause=ratchet.clause)
+            )
+            return _highest(sheet, ratchet, shift(min(reached), -1), demands)
+    kw = _highest(sheet, ratchet, month, demands)
+    if ratchet.agree_at is not None and kw >= ratchet.agree_at:
+        peak_month = next(one for one in sorted(demands, reverse=True) if demands[one] == kw)
+        sheet.warnings.append(note("warning.agree_kw", kw=ratchet.agree_at, month=peak_month))
+    return kw
+
+
+def _require_known(sheet: Worksheet, months: list[str], demands: Demands) -> None:
+    first, now = sheet.usage.history.first_month, sheet.period.month
+    unknown = [month for month in months if month not in demands and first <= month != now]
+    reasons = [note("held.missing_demand", months=", ".join(unknown))] if unknown else []
+    if now in months and now not in demands:
+        reasons.append(note("held.missing_demand.now", month=now))
+    if reasons:
+        raise Hold(*reasons)
+
+
+def _highest(sheet: Worksheet, ratchet: Ratchet, last: str, demands: Demands) -> Decimal:
+    window = months_through(shift(last, 1 - ratchet.months), last)
+    _require_known(sheet, window, demands)
+    known = [(demands[month], month) for month in window if month in demands]
+    if not known:
+        raise Hold(note("held.missing_size", plan=sheet.plan.code, unit="kw"))
+    kw, month = max(known)
+    history = " ".join(f"{one}={value}" for value, one in known)
+    sheet.notes.append(
+        note("why.ratchet", kw=kw, month=month, history=history, clause=ratchet.clause)
+    )
+    return max(kw, ratchet.least)
+
+
+def _periods(sheet: Worksheet) -> list[PastDemand]:
+    period = sheet.period
+    earlier = (past for past in sheet.usage.history.metered if past.first < period.first)
+    return [*earlier, PastDemand(period.month, period.first, period.close, None)]
+
+
+def _month_holding(sheet: Worksheet, day: date) -> str:
+    """The bill month whose period holds a day, as nearly as the history tells."""
+    history, period = sheet.usage.history, sheet.period
+    if day <= sheet.supply.states[0].since:
+        return history.first_month or period.month
+    after = next(past for past in _periods(sheet) if day < past.close)
+    months_back = max(0, -((day - after.first).days // 31))
+    return shift(after.month, -months_back)
+
+
+def _above_agreed(
+    sheet: Worksheet,
+    ratchet: Ratchet,
+    agreed: Decimal,
+    since: date,
+    since_month: str,
+    demands: Demands,
+) -> Decimal:
+    """An agreed kW holds unless demand since its day passes it."""
+    period, half_hours = sheet.period, sheet.usage.half_hours
+    months = months_through(since_month, period.month)
+    counted = dict(demands)
+    for past in _periods(sheet):
+        if past.first < since < past.close:
+            # Only half-hours can tell the demand after the day from that before it.
+            peak = half_hours.between(since, past.close).max() if half_hours else 0
+            counted[past.month] = rounded(sheet.corrected(kw_of(max(0, peak))))
+    _require_known(sheet, months, counted)
+    kw = max(agreed, ratchet.least, *(counted.get(month, ZERO) for month in months))
+    sheet.notes.append(
+        note("why.ratchet.agreed", agreed=agreed, since=since, kw=kw, clause=ratchet.clause)
+    )
+    return kw

@@ -1,0 +1,90 @@
+"""Exact arithmetic. Only this module divides or rounds."""
+
+from collections.abc import Iterable
+from decimal import (
+    ROUND_DOWN,
+    ROUND_HALF_UP,
+    ROUND_UP,
+    Context,
+    Decimal,
+    DivisionByZero,
+    Inexact,
+    InvalidOperation,
+    Overflow,
+)
+from fractions import Fraction
+from typing import Literal
+
+Rounding = Literal["round", "drop", "up"]
+# A prorated amount is a Fraction until it is rounded: 418 ÷ 30 × 30 drops to 417 in Decimal.
+Exact = Decimal | Fraction
+
+ZERO = Decimal(0)
+ONE = Decimal(1)
+SEN = Decimal("0.01")
+HUNDRED = Decimal("1E2")
+
+EXACT = Context(prec=80, traps=[Inexact, InvalidOperation, DivisionByZero, Overflow])
+_ROUNDING = Context(prec=80)
+_MODES = {"round": ROUND_HALF_UP, "drop": ROUND_DOWN, "up": ROUND_UP}
+
+
+def rounded(value: Exact, step: Decimal = ONE, mode: Rounding = "round") -> Decimal:
+    """Round to a power of ten. `round` sends a half away from zero; `drop` goes toward it."""
+    if isinstance(value, Decimal):
+        return value.quantize(step, _MODES[mode], _ROUNDING) or ZERO
+    step_over, step_under = step.as_integer_ratio()
+    over, under = value.numerator * step_under, value.denominator * step_over
+    steps, rest = divmod(abs(over), under)
+    if (mode == "round" and 2 * rest >= under) or (mode == "up" and rest):
+        steps += 1
+    return EXACT.multiply(Decimal(steps if over >= 0 else -steps), step)
+
+
+def divided(value: Exact | int, by: Exact | int) -> Fraction:
+    return Fraction(value) / Fraction(by)
+
+
+def times(value: Exact, factor: Exact | int) -> Exact:
+    if isinstance(value, Decimal) and not isinstance(factor, Fraction):
+        return EXACT.multiply(value, factor)
+    return Fraction(value) * Fraction(factor)
+
+
+def prorated(value: Decimal, days: int, of: int) -> Exact:
+    if days == of:
+        return value
+    over, under = value.as_integer_ratio()
+    return Fraction(over * days, under * of)
+
+
+def added(amounts: Iterable[Exact]) -> Exact:
+    whole, parts = ZERO, None
+    for amount in amounts:
+        if isinstance(amount, Decimal):
+            whole = EXACT.add(whole, amount)
+        else:
+            parts = amount if parts is None else parts + amount
+    return whole if parts is None else parts + Fraction(whole)
+
+
+def tax_within(total: int, rate: Decimal) -> int:
+    """The consumption tax inside a total that includes it, dropped to the yen."""
+    over, under = rate.as_integer_ratio()
+    tax = abs(total) * over // (over + under)
+    return tax if total >= 0 else -tax
+
+
+def plain(value: Decimal, places: int = 0) -> str:
+    """Digits with no exponent and no trailing zero beyond `places`."""
+    whole, _, decimals = f"{value or ZERO:f}".partition(".")
+    decimals = decimals.rstrip("0").ljust(places, "0")
+    return f"{whole}.{decimals}" if decimals else whole
+
+
+def shown(value: Exact, places: int = 0) -> str:
+    """A figure for people: grouped by thousands, and marked where its digits go on."""
+    if isinstance(value, Decimal):
+        return f"{Decimal(plain(value, places)):,f}"
+    cut = rounded(value, Decimal("0.0001"), "drop")
+    return shown(cut, places) if cut == value else f"{cut:,f}…"

@@ -1,0 +1,79 @@
+"""What rating needs to know about one contract."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from yakkan_tariffs.money import ZERO
+
+
+class State(NamedTuple):
+    """The plan and sizes in force from `since`. A `kw` of None is the ratchet."""
+
+    since: date
+    plan: str
+    amperes: Decimal | None = None
+    kva: Decimal | None = None
+    kw: Decimal | None = None
+    surcharge_relief: Decimal | None = None
+    reserve_kw: Decimal | None = None
+    standby_kw: Decimal | None = None
+    kw_since: date | None = None
+
+    def size_in(self, unit: str) -> Decimal | None:
+        return {"amperes": self.amperes, "kva": self.kva, "kw": self.kw}.get(unit)
+
+
+class Price(NamedTuple):
+    since: date
+    value: Decimal
+    through: date | None = None
+    origin: Literal["terms", "plan", "contract"] = "terms"
+
+
+# For each price name, its values by rising date.
+PriceList = Mapping[str, Sequence[Price]]
+
+
+class Suspension(NamedTuple):
+    first: date
+    resumed: date | None
+
+
+class Outage(NamedTuple):
+    day: date
+    days: Decimal | None = None
+    hours: Decimal | None = None
+    amount: Decimal | None = None
+
+
+class StandbyUse(NamedTuple):
+    first: datetime
+    close: datetime
+    notice: datetime | None = None
+    kwh: Decimal | None = None
+    max_kw: Decimal | None = None
+
+
+@dataclass(slots=True)
+class Supply:
+    states: Sequence[State]
+    area: str
+    voltage: str = "low"
+    in_service_area: bool = True
+    prices: PriceList = field(default_factory=dict)
+    day_hours: str | None = None
+    metering_correction: Decimal = ZERO
+    shared_standby_meter: bool = False
+    standby_baseline: str | None = None
+    suspensions: Sequence[Suspension] = ()
+    outages: Sequence[Outage] = ()
+    standby_uses: Sequence[StandbyUse] = ()
+
+    def state_on(self, day: date) -> State:
+        for state in reversed(self.states):
+            if state.since <= day:
+                return state
+        return self.states[0]

@@ -1,0 +1,1 @@
+"""Terms files: their shape, and how they become plans."""

@@ -1,0 +1,169 @@
+"""One version of a plan, as rating reads it."""
+
+from dataclasses import field
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from yakkan_tariffs.money import ZERO, Rounding, plain
+from yakkan_tariffs.notes import note
+from yakkan_tariffs.termsfile.kinds import (
+    AnyCharge,
+    Base,
+    Discount,
+    Energy,
+    Minimum,
+    PerKwh,
+    Standby,
+)
+from yakkan_tariffs.termsfile.values import (
+    AreaCode,
+    Count,
+    DayOfYear,
+    Hours,
+    MonthOfYear,
+    Name,
+    NotNegative,
+    Number,
+    Positive,
+    Unsound,
+    require_rising,
+    table,
+)
+
+Revision = Literal["opening", "closing", "split"]
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+STANDBY_PRICES = ("standby_base", "standby_base_unused", "standby_inspection", "standby_accident")
+
+
+@table
+class Size:
+    unit: Literal["amperes", "kva", "kw", "none"] = "none"
+    choices: tuple[Positive, ...] = ()
+    least: Positive | None = None
+    under: Positive | None = None
+
+    def allows(self, size: Decimal) -> bool:
+        if self.choices:
+            return size in self.choices
+        return size > 0 and size >= (self.least or 0) and (not self.under or size < self.under)
+
+
+@table
+class Settings:
+    proration: Literal["cycle", "thirty_days", "none"] = "cycle"
+    proration_clause: str = ""
+    full_month_days: Count = 28
+    prorate_tiers: bool = True
+    irregular_days: Count | None = None
+    size_change: Literal["next_period", "base", "parts"] = "next_period"
+    plan_change: Literal["next_period", "split"] = "next_period"
+    suspension: Literal["charged", "free", "no_use"] = "charged"
+    revision: Revision = "opening"
+    base_revision: Revision | None = None
+    energy_revision: Revision | None = None
+    kwh_rounding: Rounding = "round"
+    rounding_clause: str = ""
+
+
+@table
+class Ratchet:
+    clause: str
+    months: Annotated[int, Field(strict=True, ge=1, le=60)] = 12
+    least: NotNegative = ZERO
+    agree_at: Positive | None = None
+    until_agreed: Literal["ratchet", "freeze"] = "ratchet"
+    # An agreed kW is only a floor, and only for this long.
+    agreed_months: Count | None = None
+
+
+@table
+class Holidays:
+    weekdays: tuple[Weekday, ...] = ("sun",)
+    national: bool = True
+    days: tuple[DayOfYear, ...] = ()
+
+
+@table
+class Band:
+    """A time band, or a season when it has only `months`."""
+
+    label: str = ""
+    label_en: str = ""
+    hours: tuple[Hours, ...] = ()
+    months: tuple[MonthOfYear, ...] = ()
+    days: Literal["all", "working", "holiday"] = "all"
+    without: tuple[Name, ...] = ()
+    rest: bool = False
+    # A contract's own day hours replace `hours`.
+    own_hours: bool = False
+    # The band reading that the seasons of one band share.
+    reading: Name | None = None
+    # Its kWh is the billed kWh less the other bands'.
+    remainder: bool = False
+    tiers: tuple[Positive, ...] = ()
+    tier_name: Name = "tier"
+
+    def __post_init__(self) -> None:
+        require_rising(self.tiers, "tiers")
+        if self.rest and (self.hours or self.months or self.without or self.days != "all"):
+            raise Unsound(note("terms.rest_alone"), "rest")
+
+    def price_names(self, name: str) -> list[str]:
+        if not self.tiers:
+            return [name]
+        return [f"{self.tier_name}{tier}" for tier in range(1, len(self.tiers) + 2)]
+
+
+@table
+class Plan:
+    code: str
+    terms: str
+    since: date
+    name: str
+    name_en: str = ""
+    voltage: Literal["low", "high"] = "low"
+    areas: Annotated[tuple[AreaCode, ...], Field(min_length=1)]
+    closed: bool = False
+    outside_service_area: bool = True
+    size: Size = Size()
+    settings: Settings = Settings()
+    ratchet: Ratchet | None = None
+    holidays: Holidays = Holidays()
+    bands: dict[Name, Band] = field(default_factory=dict)
+    prices: dict[Name, Number] = field(default_factory=dict)
+    rounding: dict[Name, Rounding] = field(default_factory=dict)
+    charges: dict[Name, Annotated[AnyCharge, Field(discriminator="kind")]]
+
+    def bands_of(self, energy: Energy) -> dict[str, Band]:
+        """A plan without bands has one, named after its energy charge."""
+        return self.bands or {energy.code: Band(tiers=energy.tiers)}
+
+    def prices_of(self, charge: AnyCharge) -> list[str]:
+        match charge:
+            case Base(per="breaker"):
+                return [breaker_price(charge, amperes) for amperes in self.size.choices]
+            case Base(per="step"):
+                return [name for step in charge.steps for name in (step.price, step.extra) if name]
+            case Base() | PerKwh() | Minimum() | Discount():
+                return [charge.price] if charge.price else []
+            case Energy():
+                bands = self.bands_of(charge).items()
+                return [price for name, band in bands for price in band.price_names(name)]
+            case Standby(priced=True):
+                return list(STANDBY_PRICES)
+        return []
+
+    def price_names(self) -> dict[str, bool]:
+        """Every price that the plan can use, and whether each bill needs it."""
+        return {
+            name: not (isinstance(charge, Standby) or getattr(charge, "optional", False))
+            for charge in self.charges.values()
+            for name in self.prices_of(charge)
+        }
+
+
+def breaker_price(charge: Base, amperes: Decimal) -> str:
+    return f"{charge.price}_{plain(amperes)}a"

@@ -1,0 +1,82 @@
+"""What the meter said about one period."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+SLOTS = 48
+MISSING = -1
+HALF_HOUR = timedelta(minutes=30)
+
+# A row for each day and a column for each half-hour, in watt-hours.
+WattHours = NDArray[np.int32]
+
+
+def kwh_of(watt_hours: int | np.integer) -> Decimal:
+    return Decimal(int(watt_hours)).scaleb(-3)
+
+
+def kw_of(half_hour: int | np.integer) -> Decimal:
+    return kwh_of(2 * int(half_hour))
+
+
+def midnight(day: date) -> datetime:
+    return datetime.combine(day, time())
+
+
+class HalfHours(NamedTuple):
+    first: date
+    watt_hours: WattHours
+
+    def between(self, first: date, close: date) -> WattHours:
+        """Those days, with whatever lies outside the data marked missing."""
+        low, high = (first - self.first).days, (close - self.first).days
+        if low >= 0 and high <= len(self.watt_hours):
+            return self.watt_hours[low:high]
+        days = np.full((high - low, SLOTS), MISSING, np.int32)
+        known = self.watt_hours[max(low, 0) : max(high, 0)]
+        days[max(-low, 0) : max(-low, 0) + len(known)] = known
+        return days
+
+
+def gaps(first: date, missing: NDArray[np.bool_]) -> list[str]:
+    """Each run of missing half-hours, by the start of its first and its last."""
+    edges = np.flatnonzero(np.diff(missing.ravel(), prepend=False, append=False)).tolist()
+    labels = []
+    for low, high in zip(edges[::2], edges[1::2], strict=True):
+        ends = {f"{midnight(first) + HALF_HOUR * slot:%Y-%m-%d %H:%M}" for slot in (low, high - 1)}
+        labels.append(" – ".join(sorted(ends)))
+    return labels
+
+
+class PastDemand(NamedTuple):
+    """An earlier period's maximum demand as metered, or None if it is unknown."""
+
+    month: str
+    first: date
+    close: date
+    kw: Decimal | None
+
+
+class DemandHistory(NamedTuple):
+    # The contract's first bill month: demand from then on must be known.
+    first_month: str = ""
+    metered: Sequence[PastDemand] = ()
+    entered: Mapping[str, Decimal] = {}
+
+
+@dataclass(slots=True)
+class Usage:
+    kwh: Decimal | None = None
+    bands: Mapping[str, Decimal] = field(default_factory=dict)
+    power_factor: Decimal | None = None
+    max_kw: Decimal | None = None
+    reserve_max_kw: Decimal | None = None
+    # May reach back before the period, for a standby baseline.
+    half_hours: HalfHours | None = None
+    history: DemandHistory = field(default_factory=DemandHistory)
