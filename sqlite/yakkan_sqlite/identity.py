@@ -66,5 +66,10 @@ def remember_writer(store: Store, writer: str, seq: int, path: Path | None = Non
 def moved(store: Store, to: Path) -> None:
     """Carry the marker along with a book that is about to be given another name."""
     remember_writer(store, store.local("writer"), int(store.local("seq")), to)
-    with suppress(OSError):
+    forget(store)
+
+
+def forget(store: Store) -> None:
+    # Never fails: it runs while another failure is being cleared up.
+    with suppress(Exception):
         _marker(store).unlink()

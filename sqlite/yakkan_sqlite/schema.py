@@ -18,6 +18,15 @@ def create_private(path: Path) -> None:
     os.close(os.open(path, os.O_CREAT | os.O_EXCL | os.O_WRONLY, 0o600))
 
 
+def is_a_book(path: Path) -> bool:
+    """By the application id in SQLite's header, without opening it as a database."""
+    try:
+        with path.open("rb") as file:
+            return file.read(72)[68:] == _APPLICATION_ID.to_bytes(4)
+    except OSError:
+        return False
+
+
 def create_tables(store: Store) -> None:
     """Today's tables at once. A test holds them equal to what the migrations make."""
     with store.writing() as connection:

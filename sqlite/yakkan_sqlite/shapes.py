@@ -19,7 +19,7 @@ Plain = str | int | None
 
 
 def plain(value: object) -> Plain:
-    if value is None or type(value) is str:
+    if value is None or isinstance(value, str):
         return value
     if isinstance(value, Decimal):
         return decimal_text(value)
@@ -52,7 +52,7 @@ def shape_of(model: type[SQLModel]) -> Shape:
     names = [column.name for column in table.columns]
     key = tuple(column.name for column in table.primary_key)
     fields = tuple(name for name in names if name not in key and name != "version")
-    return Shape(table, key, fields, namedtuple(model.__name__, names))  # type: ignore[misc]
+    return Shape(table, key, fields, namedtuple(model.__name__, names))
 
 
 def _descendants(model: type[Record]) -> Iterator[type[Record]]:

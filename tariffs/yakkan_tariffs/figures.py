@@ -31,7 +31,7 @@ class Figure(NamedTuple):
     source: str = ""
 
     def origin(self) -> Note:
-        facts = {"series": self.series, "area": self.area, "month": self.month}
+        facts = {"series": f"{self.series} {self.area}".strip(), "month": self.month}
         if self.source:
             return note("why.shipped", **facts, value=shown(self.value), source=self.source)
         return note("why.entered", **facts, value=shown(self.value))

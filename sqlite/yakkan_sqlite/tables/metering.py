@@ -33,6 +33,8 @@ class Run(Record, table=True):
     layer: int = key()
     since: date = key()
     digest: str = key()
+    # The digests of the runs on the same days that its writer had seen.
+    overlays: str | None = None
 
 
 class Demand(Record, table=True):

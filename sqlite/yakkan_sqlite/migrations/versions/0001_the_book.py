@@ -251,6 +251,7 @@ def upgrade() -> None:
         sa.Column("layer", sa.Integer(), nullable=False),
         sa.Column("since", sa.Date(), nullable=False),
         sa.Column("digest", sa.String(), nullable=False),
+        sa.Column("overlays", sa.String(), nullable=True),
         sa.PrimaryKeyConstraint("month", "contract", "layer", "since", "digest"),
         sqlite_with_rowid=False,
     )

@@ -1,0 +1,3 @@
+from yakkan_cli.main import main
+
+main()

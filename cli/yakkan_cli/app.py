@@ -1,0 +1,50 @@
+"""The command and its global options.
+
+Commands import `yakkan_core` inside their bodies, so that each loads only what it uses.
+"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from yakkan_cli import billing, exporting, pricing, records, starting
+from yakkan_core.messages import text
+
+_SUBJECTS = (starting, records, pricing, billing, exporting)
+
+
+class Language(StrEnum):
+    ja = "ja"
+    en = "en"
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"yakkan {version('yakkan')}")
+        raise typer.Exit
+
+
+def _begin(
+    context: typer.Context,
+    db: Annotated[Path | None, typer.Option(help=text("cli.db"), metavar="FILE")] = None,
+    lang: Annotated[Language | None, typer.Option(help=text("cli.lang"))] = None,
+    version: Annotated[
+        bool,
+        typer.Option("--version", help=text("cli.version"), callback=_print_version, is_eager=True),
+    ] = False,
+) -> None:
+    context.obj = db
+    if context.invoked_subcommand is None:
+        starting.open_ui(context)
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app.callback(invoke_without_command=True, help=text("cli.app"))(_begin)
+    for subject in _SUBJECTS:
+        app.add_typer(subject.commands)
+    return app

@@ -1,0 +1,93 @@
+"""The month's bills."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from yakkan_cli.arguments import HELD, Json, Month, open_book
+from yakkan_cli.printing import print_json, print_table, progress_bar, tell
+from yakkan_core.messages import say, text
+
+if TYPE_CHECKING:
+    from yakkan_core.billing.bills import MonthRun
+    from yakkan_core.book import Book
+
+commands = typer.Typer()
+
+
+@commands.command(help=text("cli.bill"))
+def bill(
+    context: typer.Context,
+    month: Month,
+    contract: Annotated[
+        str | None, typer.Option(metavar="ID", help=text("cli.bill.contract"))
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    from yakkan_core.billing.bills import chosen_contracts, run_billing
+    from yakkan_core.billing.drafting import current_drafts
+
+    book = open_book(context)
+    chosen = chosen_contracts(book, contract)
+    with progress_bar("cli.bill.progress") as progress:
+        run_billing(book, month, chosen, progress)
+    with current_drafts(book, month, chosen):  # one view of the book for every list
+        run = run_billing(book, month, chosen)
+        (_print_as_json if as_json else print_month)(book, run, chosen)
+    raise typer.Exit(HELD if run.held else 0)
+
+
+def _print_as_json(book: "Book", run: "MonthRun", chosen: list[str] | None) -> None:
+    from yakkan_core.billing.bills import every, list_bills, list_held
+    from yakkan_core.billing.warnings import list_warnings
+
+    within = (book, run.month, chosen)
+    print_json(
+        {
+            "month": run.month,
+            "bills": (one.as_json(explained=bool(chosen)) for one in every(list_bills, *within)),
+            "held": (one.as_json() for one in every(list_held, *within)),
+            "waiting": (one.as_json() for one in every(list_held, *within, waiting=True)),
+            "warnings": [one.as_json() for one in list_warnings(*within)],
+        }
+    )
+
+
+def print_month(book: "Book", run: "MonthRun", chosen: list[str] | None = None) -> None:
+    from yakkan_core.billing.bills import every, list_bills, list_held
+    from yakkan_core.billing.explaining import explain
+    from yakkan_core.billing.warnings import list_warnings
+
+    within = (book, run.month, chosen)
+    if chosen:
+        for one in list_bills(*within):
+            print(explain(one))
+    elif run.bills:
+        rows = (
+            (
+                b.contract,
+                b.customer_name or b.customer,
+                b.plan,
+                b.first_day,
+                b.last_day,
+                b.kwh,
+                b.total,
+            )
+            for b in every(list_bills, *within, with_lines=False)
+        )
+        fields = ("contract", "name", "plan", "from", "last_day", "kwh", "total")
+        print_table(fields, rows, right=("kwh", "total"))
+    for held in every(list_held, *within):
+        print(text("cli.bill.held", contract=held.contract, message=held.message()))
+    for held in every(list_held, *within, waiting=True):
+        print(text("cli.bill.waiting", contract=held.contract, expected=held.expected))
+    for warning in list_warnings(*within):
+        about = f"{warning.contract}: " if warning.contract else ""
+        tell(text("cli.warning", message=about + say(warning.reason)))
+    if not chosen:
+        counts = {
+            name: f"{getattr(run, name):,}" for name in ("bills", "kwh", "total", "held", "waiting")
+        }
+        print(text("cli.bill.summary", month=run.month, **counts))
+    elif not (run.bills or run.held or run.waiting):
+        print(text("cli.bill.not_due", contract=chosen[0], month=run.month))

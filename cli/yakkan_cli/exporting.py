@@ -1,0 +1,5 @@
+"""Writing the book out for other tools."""
+
+import typer
+
+commands = typer.Typer()

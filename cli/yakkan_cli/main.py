@@ -1,0 +1,46 @@
+"""The entry point: the language, the exit status, and no traceback."""
+
+import io
+import os
+import sys
+
+from yakkan_core.messages import LANGUAGES, set_language, text
+from yakkan_core.refusal import Refused
+from yakkan_core.trouble import logged
+
+
+def _chosen_language(arguments: list[str]) -> str | None:
+    """The help is worded before the arguments are parsed."""
+    words = [part for argument in arguments for part in argument.split("=", 1)]
+    chosen = words[words.index("--lang") + 1 :][:1] if "--lang" in words else []
+    return next((one for one in chosen if one in LANGUAGES), None)
+
+
+def run(arguments: list[str]) -> int:
+    set_language(_chosen_language(arguments))
+    from yakkan_cli.app import build_app
+    from yakkan_cli.printing import print_json, tell
+
+    try:
+        build_app()(arguments, prog_name="yakkan")
+    except SystemExit as exit:
+        return exit.code if isinstance(exit.code, int) else 0
+    except Refused as refused:
+        if "--json" in arguments:
+            print_json({"errors": [fault.as_json() for fault in refused.faults]})
+        tell(str(refused))
+        if any(fault.file for fault in refused.faults):
+            tell(text("cli.refused", count=len(refused.faults)))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except Exception as error:
+        tell(str(logged(error)))
+    return 1
+
+
+def main() -> None:
+    # A pipe on Japanese Windows would be CP932, which cannot hold every name.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.exit(run(sys.argv[1:]))

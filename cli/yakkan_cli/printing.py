@@ -1,0 +1,100 @@
+"""Results go to standard output; messages and progress go to standard error."""
+
+import json
+import sys
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+
+from yakkan_core.actions import Progress, no_progress
+from yakkan_core.messages import is_known, text
+from yakkan_core.refusal import Fault
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def warn(warnings: Iterable[Fault]) -> None:
+    for warning in warnings:
+        tell(text("cli.warning", message=warning.in_words()))
+
+
+def _dumps(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, default=_as_text)
+
+
+def _as_text(value: object) -> str:
+    return f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+
+def print_json(document: Mapping[str, object]) -> None:
+    """A value that is an iterator is printed as a list while it is read, an entry a line."""
+    write = sys.stdout.write
+    write("{")
+    for at, (name, value) in enumerate(document.items()):
+        write((",\n " if at else "") + f"{_dumps(name)}: ")
+        if isinstance(value, Iterator | list):
+            write("[")
+            for number, entry in enumerate(value):
+                write(f"{',' if number else ''}\n  {_dumps(entry)}")
+            write("]")
+        else:
+            write(_dumps(value))
+    write("}\n")
+
+
+def _cell(value: object) -> str:
+    if value is None:
+        return ""
+    return f"{value:,}" if type(value) is int else _as_text(value)
+
+
+def print_table(
+    fields: Sequence[str], rows: Iterable[Sequence[object]], right: Collection[str] = ()
+) -> None:
+    """`fields` are keys of the catalogue's `field` section. Full-width text lines up."""
+    from rich.cells import cell_len
+
+    heads = [text(f"field.{name}") if is_known(f"field.{name}") else name for name in fields]
+    lines = [heads, *([_cell(value) for value in row] for row in rows)]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = []
+        for name, width, cell in zip(fields, widths, line, strict=True):
+            gap = " " * (width - cell_len(cell))
+            cells.append(gap + cell if name in right else cell + gap)
+        print("  ".join(cells).rstrip())
+
+
+def print_rows(
+    name: str,
+    fields: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    as_json: bool = False,
+    as_csv: bool = False,
+    right: Collection[str] = (),
+) -> None:
+    """One list, as JSON under `name`, as CSV or as a table."""
+    if as_json:
+        print_json({name: (dict(zip(fields, row, strict=True)) for row in rows)})
+    elif as_csv:
+        from yakkan_core.files.sheets import csv_for_people
+
+        sys.stdout.flush()
+        sys.stdout.buffer.write(csv_for_people([fields, *rows]))
+    else:
+        print_table(fields, rows, right)
+
+
+@contextmanager
+def progress_bar(key: str) -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield no_progress
+        return
+    from rich import progress
+    from rich.console import Console
+
+    with progress.Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(text(key), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,157 @@
+"""Commands that enter, list and remove records."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from yakkan_cli.arguments import (
+    Csv,
+    DryRun,
+    FirstDay,
+    Json,
+    LastDay,
+    Pairs,
+    book_path,
+    flag,
+    open_book,
+    pairs_in,
+    parsed_by,
+)
+from yakkan_cli.printing import print_json, print_rows, print_table, progress_bar, tell, warn
+from yakkan_core.messages import text
+
+if TYPE_CHECKING:
+    from yakkan_core.entry.entering import Report
+
+commands = typer.Typer()
+
+
+def _kind(typed: str) -> str:
+    from yakkan_core.files.importing import IMPORT_KINDS
+
+    if typed not in IMPORT_KINDS:
+        choices = ", ".join(IMPORT_KINDS)
+        raise typer.BadParameter(text("fault.not_one_of", value=typed, choices=choices))
+    return typed
+
+
+Kind = Annotated[str, typer.Argument(parser=_kind, metavar="KIND", help=text("cli.kind"))]
+Replace = Annotated[bool, flag("--replace", "cli.import.replace")]
+
+
+def _print_report(report: "Report", as_json: bool) -> None:
+    warn(report.warnings)
+    if as_json:
+        print_json(report.as_json())
+        return
+    counts = {name: f"{getattr(report, name):,}" for name in ("added", "changed", "unchanged")}
+    print(text("cli.import.done", kind=report.kind, **counts))
+    if report.dry_run:
+        tell(text("cli.import.dry"))
+
+
+@commands.command("import", help=text("cli.import"))
+def import_(
+    context: typer.Context,
+    kind: Kind,
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
+    dry_run: DryRun = False,
+    replace: Replace = False,
+    as_json: Json = False,
+) -> None:
+    from yakkan_core.book import opened_or_new
+    from yakkan_core.files.importing import import_files
+
+    with (
+        opened_or_new(book_path(context), keep=not dry_run) as book,
+        progress_bar("cli.import.progress") as progress,
+    ):
+        report = import_files(book, kind, files, replace, dry_run, progress)
+    _print_report(report, as_json)
+
+
+@commands.command(help=text("cli.template"))
+def template(kind: Kind) -> None:
+    from yakkan_core.files import importing
+
+    print(importing.template(kind), end="")
+
+
+@commands.command(help=text("cli.enter"))
+def enter(
+    context: typer.Context,
+    kind: Kind,
+    pairs: Pairs = None,
+    dry_run: DryRun = False,
+    replace: Replace = False,
+    as_json: Json = False,
+) -> None:
+    from yakkan_core.book import opened_or_new
+    from yakkan_core.entry.records import enter_records
+
+    with opened_or_new(book_path(context), keep=not dry_run) as book:
+        report = enter_records(book, kind, [pairs_in(pairs)], replace, dry_run)
+    _print_report(report, as_json)
+
+
+@commands.command("list", help=text("cli.list"))
+def list_(
+    context: typer.Context, kind: Kind, pairs: Pairs = None, as_json: Json = False, csv: Csv = False
+) -> None:
+    from yakkan_core.entry.records import list_records
+
+    records = list_records(open_book(context), kind, pairs_in(pairs))
+    names = dict.fromkeys(name for record in records for name in record)
+    fields = [name for name in names if as_json or any(one.get(name) for one in records)]
+    rows = ([record.get(name) or None for name in fields] for record in records)
+    print_rows(kind, fields, rows, as_json, csv)
+
+
+@commands.command(help=text("cli.remove"))
+def remove(context: typer.Context, kind: Kind, pairs: Pairs = None) -> None:
+    from yakkan_core.entry.records import remove_record
+    from yakkan_core.metering.half_hours import remove_half_hours
+
+    book, key = open_book(context), pairs_in(pairs)
+    if kind == "intervals":
+        first, last = (parsed_by("day")(key.get(name, "")) for name in ("from", "to"))
+        days = remove_half_hours(book, key.get("contract", ""), first, last)
+        tell(text("cli.remove.days", count=days))
+    else:
+        remove_record(book, kind, key)
+        tell(text("cli.remove.done"))
+
+
+@commands.command(help=text("cli.usage"))
+def usage(
+    context: typer.Context,
+    contract: Annotated[str, typer.Option(metavar="ID")],
+    first: FirstDay,
+    last: LastDay = None,
+    as_json: Json = False,
+) -> None:
+    from yakkan_core.metering.half_hours import list_half_hours
+
+    days = list_half_hours(open_book(context), contract, first, last or first)
+    if as_json:
+        print_json({"days": [{"date": one.day, "kwh": one.kwh} for one in days]})
+    else:
+        rows = ((one.day, one.total, one.missing) for one in days)
+        print_table(("date", "kwh", "missing"), rows, right=("kwh", "missing"))
+
+
+@commands.command(help=text("cli.settings"))
+def settings(context: typer.Context, pairs: Pairs = None, as_json: Json = False) -> None:
+    from yakkan_core.book import Book, opened_or_new
+    from yakkan_core.settings import change_settings, list_settings
+
+    with (opened_or_new if pairs else Book.open)(book_path(context)) as book:
+        if pairs:
+            change_settings(book, pairs_in(pairs))
+        chosen = list_settings(book)
+    if as_json:
+        print_json({"settings": chosen})
+    else:
+        rows = ((name, value, text(f"setting.{name}")) for name, value in chosen.items())
+        print_table(("setting", "value", "meaning"), rows)

@@ -1,0 +1,161 @@
+"""A month's bills: rating them, and reading them a page at a time."""
+
+import json
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from sqlalchemy import func, select, tuple_
+from sqlmodel import col, or_
+
+from yakkan_core.actions import Progress, action, no_progress
+from yakkan_core.billing.drafting import current_drafts
+from yakkan_core.billing.views import (
+    Billed,
+    BillView,
+    Body,
+    HeldView,
+    notes_from,
+    read_body,
+    refs_in,
+)
+from yakkan_core.book import Book, today
+from yakkan_core.contracts.finding import contract_named, find_customers
+from yakkan_core.entry import values
+from yakkan_core.settings import setting
+from yakkan_sqlite.store import among
+from yakkan_sqlite.tables.drafts import Draft, DraftItem
+from yakkan_tariffs.bill import Item
+from yakkan_tariffs.months import DAY
+
+B = TypeVar("B", bound=Billed)
+# A bill's place in a month's list: its contract and first day.
+Place = tuple[str, date]
+_PAGE = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class MonthRun:
+    month: str
+    bills: int
+    held: int
+    waiting: int
+    kwh: int
+    total: int
+
+
+def _late_through(book: Book) -> date:
+    """A reading that was expected on this day or before is late."""
+    return today() - timedelta(days=int(setting(book.store, "waiting_days")))
+
+
+def _within(month: str, contracts: list[str] | None, after: Place | None = None) -> list[Any]:
+    conditions: list[Any] = [col(Draft.month) == month]
+    if contracts is not None:
+        conditions.append(among(col(Draft.contract), contracts))
+    if after is not None:
+        conditions.append(tuple_(col(Draft.contract), col(Draft.first_day)) > after)
+    return conditions
+
+
+def chosen_contracts(book: Book, contract: str | None) -> list[str] | None:
+    return None if contract is None else [contract_named(book, contract).record.contract]
+
+
+@action
+def run_billing(
+    book: Book, month: str, contracts: list[str] | None = None, progress: Progress = no_progress
+) -> MonthRun:
+    """Work out the month's drafts. It can be run again and again, and issues nothing."""
+    month = values.read(values.month, month, "month")
+    with current_drafts(book, month, contracts, progress):
+        late, held = _late_through(book), col(Draft.held)
+        waits = func.coalesce(col(Draft.expected) > late, False)
+        sums = (~held, held & ~waits, held & waits)
+        query = select(
+            *(func.count().filter(one) for one in sums),
+            *(func.coalesce(func.sum(one), 0) for one in (Draft.kwh, Draft.total)),
+        )
+        return MonthRun(month, *book.store.run(query.where(*_within(month, contracts)))[0])
+
+
+def _heads(book: Book, drafts: Sequence[Draft]) -> list[tuple[Any, ...]]:
+    customers = find_customers(book, [draft.customer for draft in drafts])
+    return [
+        (
+            *(one.month, one.contract, one.customer, customers[one.customer].name or ""),
+            *(one.account, one.plan, one.first_day, one.close - DAY),
+        )
+        for one in drafts
+    ]
+
+
+def bill_views(book: Book, drafts: Sequence[Draft], with_lines: bool = True) -> list[BillView]:
+    refs = {ref for draft in drafts if with_lines for ref in refs_in(draft.body)}
+    items = {one.ref: item_from(one.body) for one in book.store.find(DraftItem, ref=refs)}
+    views = []
+    for head, one in zip(_heads(book, drafts), drafts, strict=True):
+        sums = (one.kwh, one.total, one.tax, one.surcharge)
+        body = read_body(one.body, items) if with_lines else Body([], {}, [])
+        fields: tuple[Any, ...] = (*head, *sums, *body)
+        views.append(BillView(*fields))
+    return views
+
+
+item_from = lru_cache(maxsize=4096)(Item.from_json)
+
+
+@action
+def list_bills(
+    book: Book,
+    month: str,
+    contracts: list[str] | None = None,
+    after: Place | None = None,
+    limit: int | None = None,
+    offset: int = 0,
+    with_lines: bool = True,
+) -> list[BillView]:
+    month = values.read(values.month, month, "month")
+    with current_drafts(book, month, contracts):
+        within = _within(month, contracts, after)
+        drafts = book.store.find(Draft, *within, limit=limit, offset=offset, held=False)
+        return bill_views(book, drafts, with_lines)
+
+
+@action
+def list_held(
+    book: Book,
+    month: str,
+    contracts: list[str] | None = None,
+    after: Place | None = None,
+    limit: int | None = None,
+    offset: int = 0,
+    waiting: bool = False,
+) -> list[HeldView]:
+    """The held bills or, with `waiting`, those whose reading is not yet expected."""
+    month = values.read(values.month, month, "month")
+    with current_drafts(book, month, contracts):
+        expected, late = col(Draft.expected), _late_through(book)
+        state = expected > late if waiting else or_(expected.is_(None), expected <= late)
+        within = _within(month, contracts, after)
+        drafts = book.store.find(Draft, *within, state, limit=limit, offset=offset, held=True)
+        views = []
+        for head, one in zip(_heads(book, drafts), drafts, strict=True):
+            fields: tuple[Any, ...] = (
+                *head,
+                notes_from(json.loads(one.body)),
+                one.expected,
+                waiting,
+            )
+            views.append(HeldView(*fields))
+        return views
+
+
+def every(page: Callable[..., list[B]], *arguments: Any, **options: Any) -> Iterator[B]:
+    """All that `list_bills` or `list_held` has, without holding it all in memory."""
+    after = None
+    while views := page(*arguments, **options, after=after, limit=_PAGE):
+        yield from views
+        after = (views[-1].contract, views[-1].first_day)

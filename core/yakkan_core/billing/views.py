@@ -1,0 +1,157 @@
+"""Bills as front ends see them."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from yakkan_core.messages import Note, in_both, language, say
+from yakkan_tariffs.bill import Item
+from yakkan_tariffs.money import plain
+
+
+@lru_cache(maxsize=4096)
+def _label(item: Item, lang: str) -> str:
+    return " ".join(say(part, lang) for part in item.label)
+
+
+class LineView(NamedTuple):
+    item: Item
+    quantity: Decimal | None
+    price: Decimal | None
+    amount: Decimal
+    notes: tuple[Note, ...]
+
+    def label(self, lang: str | None = None) -> str:
+        return _label(self.item, lang or language())
+
+    @property
+    def derivation(self) -> tuple[Note, ...]:
+        """How the price was derived, and then what was done to this line."""
+        return (*self.item.derivation, *self.notes)
+
+    def as_json(self, explained: bool = False) -> dict[str, object]:
+        line: dict[str, object] = {
+            "code": self.item.code,
+            "label": self.label("ja"),
+            "label_en": self.label("en"),
+            "quantity": None if self.quantity is None else plain(self.quantity),
+            "unit": self.item.unit,
+            "price": None if self.price is None else plain(self.price, 2),
+            "amount": plain(self.amount, 2),
+            "clause": self.item.clause,
+        }
+        if explained:
+            line["derivation"] = [in_both(step) for step in self.derivation]
+        return line
+
+
+class Body(NamedTuple):
+    lines: list[LineView]
+    # `amperes`, `kva` or `kw`, and where they count `max_kw` and `power_factor`.
+    facts: dict[str, Decimal]
+    # What bears on the whole bill, such as the ratchet.
+    notes: list[Note]
+
+
+def notes_from(listed: list[list[object]]) -> list[Note]:
+    return [Note._make(one) for one in listed]
+
+
+def read_body(text: str, items: Mapping[str, Item]) -> Body:
+    body = json.loads(text)
+    lines = [
+        LineView(
+            items[ref],
+            Decimal(quantity) if quantity else None,
+            Decimal(price) if price else None,
+            Decimal(amount),
+            tuple(notes_from(notes)) if notes else (),
+        )
+        for ref, quantity, price, amount, *notes in body["lines"]
+    ]
+    facts = {name: Decimal(value) for name, value in body["facts"].items()}
+    return Body(lines, facts, notes_from(body["notes"]))
+
+
+def refs_in(text: str) -> list[str]:
+    return [line[0] for line in json.loads(text)["lines"]]
+
+
+@dataclass(frozen=True, slots=True)
+class Billed:
+    """Whose period it is."""
+
+    month: str
+    contract: str
+    customer: str
+    customer_name: str
+    account: str
+    plan: str
+    first_day: date
+    last_day: date
+
+    def _head(self) -> dict[str, object]:
+        return {
+            "contract": self.contract,
+            "customer": self.customer,
+            "plan": self.plan,
+            "first_day": self.first_day.isoformat(),
+            "last_day": self.last_day.isoformat(),
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class BillView(Billed):
+    kwh: int
+    total: int
+    tax: int
+    surcharge: int
+    lines: list[LineView]
+    facts: dict[str, Decimal]
+    notes: list[Note]
+
+    def as_json(self, explained: bool = False) -> dict[str, object]:
+        bill = self._head() | {
+            "kwh": self.kwh,
+            "total": self.total,
+            "tax": self.tax,
+            "surcharge": self.surcharge,
+            "facts": {name: plain(value) for name, value in self.facts.items()},
+            "lines": [line.as_json(explained) for line in self.lines],
+        }
+        if explained:
+            bill["notes"] = [in_both(one) for one in self.notes]
+        return bill
+
+
+@dataclass(frozen=True, slots=True)
+class HeldView(Billed):
+    """A bill that is held, or that only waits for a reading that is not yet expected."""
+
+    reasons: list[Note]
+    expected: date | None
+    waiting: bool
+
+    @property
+    def code(self) -> str:
+        return self.reasons[0].code
+
+    def message(self, lang: str | None = None) -> str:
+        return " ".join(say(reason, lang) for reason in self.reasons)
+
+    def as_json(self) -> dict[str, object]:
+        expected = self.expected and self.expected.isoformat()
+        return {**self._head(), "code": self.code, **in_both(*self.reasons), "expected": expected}
+
+
+class WarningView(NamedTuple):
+    reason: Note
+    # Blank for a warning about the whole run.
+    contract: str = ""
+
+    def as_json(self) -> dict[str, object]:
+        return {"contract": self.contract or None, "code": self.reason.code, **in_both(self.reason)}

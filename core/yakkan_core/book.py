@@ -1,0 +1,133 @@
+"""Opening a book, and writing to it."""
+
+import getpass
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import dataclass, replace
+from datetime import date, datetime, timedelta, timezone
+from pathlib import Path
+from typing import Self
+
+from yakkan_core.refusal import Refused, refusal
+from yakkan_sqlite import identity, journal, schema
+from yakkan_sqlite.store import Store
+from yakkan_sqlite.tables.journal import Issuer
+from yakkan_sqlite.writing import OpenChange, open_change
+
+JAPAN = timezone(timedelta(hours=9))
+
+
+def today() -> date:
+    return datetime.now(JAPAN).date()
+
+
+def data_folder() -> Path:
+    return identity.data_folder()
+
+
+def default_path() -> Path:
+    return Path(os.environ.get("YAKKAN_DB") or data_folder() / "book.db")
+
+
+def _system_user() -> str:
+    with suppress(OSError, KeyError, ImportError):
+        return os.environ.get("YAKKAN_USER") or getpass.getuser()
+    return ""
+
+
+def _store_at(path: Path, shown_as: Path) -> Store:
+    return Store(path, lambda trouble: refusal(f"fault.book_{trouble}", path=shown_as))
+
+
+@dataclass(frozen=True, slots=True)
+class Book:
+    """One retailer's records. Threads may share it."""
+
+    store: Store
+    user: str
+
+    @classmethod
+    def open(cls, path: Path | str, create: bool = False) -> "Book":
+        path = Path(path)
+        if create and not path.exists():
+            with new_book(path):
+                pass
+        if not path.is_file():
+            raise refusal("fault.no_book", path=path)
+        store = _store_at(path, path)
+        try:
+            if schema.format_of(store) < schema.FORMAT:
+                schema.migrate(store)
+        except Refused:
+            store.close()
+            raise
+        return cls(store, _system_user())
+
+    @property
+    def path(self) -> Path:
+        return self.store.path
+
+    def acting_as(self, user: str) -> "Book":
+        return replace(self, user=user)
+
+    def change(self, action: str, detail: str = "") -> AbstractContextManager[OpenChange]:
+        return open_change(self.store, self.user, action, detail)
+
+    def revision(self) -> int:
+        """Moves whenever anyone changes the book."""
+        return journal.last_position(self.store)
+
+    def close(self) -> None:
+        self.store.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+@contextmanager
+def new_book(path: Path, keep: bool = True) -> Iterator[Book]:
+    """A book that appears at `path` only if the work on it succeeds."""
+    draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.new")
+    try:
+        if path.parent == data_folder():
+            path.parent.mkdir(parents=True, exist_ok=True)
+        schema.create_private(draft)
+    except OSError as error:
+        raise refusal("fault.cannot_write", path=path, detail=error.strerror) from None
+    book = Book(_store_at(draft, path), _system_user())
+    try:
+        schema.create_tables(book.store)
+        book.store.set_local("book", secrets.token_hex(16))
+        with book.change("open the book") as change:
+            issuer = {"writer": change.writer, "machine": identity.machine_name()}
+            change.put(Issuer, [{"book": book.store.local("book"), **issuer}])
+        yield book
+        if keep:
+            if path.exists():
+                raise refusal("fault.book_appeared", path=path)
+            identity.moved(book.store, path)
+            book.close()
+            draft.rename(path)
+    finally:
+        if draft.exists():
+            identity.forget(book.store)
+        book.close()
+        draft.unlink(missing_ok=True)
+
+
+def opened_or_new(path: Path, keep: bool = True) -> AbstractContextManager[Book]:
+    """For a command that may make the book: a refusal leaves no empty book behind."""
+    return Book.open(path) if path.exists() and path.stat().st_size else _over_nothing(path, keep)
+
+
+@contextmanager
+def _over_nothing(path: Path, keep: bool) -> Iterator[Book]:
+    if keep and path.is_file():
+        path.unlink()  # an empty file, as a script's temporary name is
+    with new_book(path, keep) as book:
+        yield book

@@ -1,0 +1,1 @@
+"""Customers, contracts, and what happens to a supply."""

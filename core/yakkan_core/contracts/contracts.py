@@ -1,0 +1,139 @@
+"""Entering contracts."""
+
+from typing import Any, cast
+
+from yakkan_core.contracts.states import (
+    changes_by_contract,
+    name_plans,
+    size_columns,
+    state_faults,
+    states_of,
+)
+from yakkan_core.entry import values
+from yakkan_core.entry.columns import Column, Kind, Row
+from yakkan_core.entry.entering import Entry
+from yakkan_core.pricing.plans import EXAMPLE_PLAN
+from yakkan_sqlite.shapes import shape_of
+from yakkan_sqlite.tables.contracts import Account, Contract, Customer
+from yakkan_tariffs.areas import AREAS
+from yakkan_tariffs.bands import band_table
+from yakkan_tariffs.charges.standby import BASELINES
+from yakkan_tariffs.termsfile.values import Unsound
+
+
+def _take(entry: Entry, rows: list[Row]) -> None:
+    name_plans(entry, rows)
+    codes = {row.values.get("contract") for row in rows}
+    held = {one.contract: one for one in entry.store.find(Contract, contract=codes)}
+    blank = shape_of(Contract).row._make(None for _ in shape_of(Contract).row._fields)
+    named = []
+    for row in rows:
+        if (name := row.values.pop("name", None)) and row.values.get("customer"):
+            named.append((row, name))
+        if row.values.get("plan") and row.values.get("start"):
+            before: Any = held.get(row.values.get("contract", ""), blank)
+            _check(entry, row, cast(Contract, before._replace(**row.values)))
+    entry.write(Contract, rows)
+    _make_customers(entry, [row for row in rows if row.sound], named)
+
+
+def _check(entry: Entry, row: Row, contract: Contract) -> None:
+    if contract.end is not None and contract.end <= contract.start:
+        entry.fault(row, "end", "fault.not_after", day=contract.end, other=contract.start)
+    for field, reason in state_faults(entry.catalogue, contract, states_of(contract)[0]):
+        if field not in row.unread:
+            entry.reject(row, field, reason)
+    plan = entry.catalogue.nearest(contract.plan, contract.start)
+    assert plan is not None
+    if contract.day_hours:
+        try:
+            band_table(plan, contract.day_hours)
+        except Unsound as unsound:
+            entry.reject(row, "day_hours", unsound.reason)
+        if not any(band.own_hours for band in plan.bands.values()):
+            entry.fault(row, "day_hours", "fault.not_in_plan", plan=plan.code)
+    area = contract.area or plan.areas[0]
+    if contract.supply_point and not contract.supply_point.startswith(AREAS[area].prefix):
+        entry.warn(row, "supply_point", "warning.other_area", area=area, prefix=AREAS[area].prefix)
+
+
+def _make_customers(entry: Entry, rows: list[Row], named: list[tuple[Row, str]]) -> None:
+    """An unknown customer or account is made. `name` never renames a customer who has one."""
+    codes = {row.values["customer"] for row in rows}
+    known = {one.customer: one for one in entry.store.find(Customer, customer=codes)}
+    names = []
+    for row, name in named:
+        customer = known.get(row.values["customer"])
+        if customer is None or customer.name is None or customer.version == entry.change.stamp:
+            said = {"customer": row.values["customer"], "name": name}
+            names.append(Row(row.origin, row.number, said, row.sound))
+        elif customer.name != name:
+            entry.warn(row, "name", "warning.name_kept", held=customer.name, given=name)
+    entry.write(Customer, names, counted=False)
+    entry.change.put(Customer, ({"customer": code} for code in sorted(codes - known.keys())))
+    accounts = {(row.values["customer"], row.values.get("account")) for row in rows}
+    entry.change.put(
+        Account, ({"customer": one, "account": name} for one, name in accounts if name)
+    )
+
+
+_SHARED_POINTS = """
+SELECT origin, number, other.contract, ours.supply_point FROM entered
+JOIN contract AS ours ON ours.contract = entered.contract
+JOIN contract AS other ON other.supply_point = ours.supply_point AND other.contract <> ours.contract
+WHERE kind = 'contract' AND changed
+  AND other.start < coalesce(ours."end", '9999') AND ours.start < coalesce(other."end", '9999')
+"""
+_STRANDED_READINGS = """
+SELECT origin, number, reading.since, read_on, reading.since < start FROM entered
+JOIN contract ON contract.contract = entered.contract
+JOIN reading ON reading.contract = entered.contract
+WHERE kind = 'contract' AND changed AND (reading.since < start OR read_on > "end")
+"""
+
+
+def _verify(entry: Entry) -> None:
+    for origin, number, other, point in entry.store.sql(_SHARED_POINTS):
+        row = entry.row_at(origin, number)
+        entry.fault(row, "supply_point", "fault.supply_point_in_use", point=point, contract=other)
+    for origin, number, first, close, early in entry.store.sql(_STRANDED_READINGS):
+        row, field = entry.row_at(origin, number), "start" if early else "end"
+        entry.fault(row, field, "fault.outside_supply.reading", first=first, close=close)
+    for rows in entry.changed_rows(Contract):
+        by_code = {row.values["contract"]: row for row in rows}
+        changes = changes_by_contract(entry.store, list(by_code))
+        for contract in entry.store.find(Contract, contract=list(changes)):
+            for state in states_of(contract, changes[contract.contract])[1:]:
+                for field, reason in state_faults(entry.catalogue, contract, state):
+                    entry.reject(by_code[contract.contract], field, reason)
+
+
+CONTRACTS = Kind(
+    "contracts",
+    Contract,
+    (
+        Column("contract", values.code, "H-1", required=True),
+        Column("customer", values.code, "C-1", required=True),
+        Column("name", values.words, "見本 太郎"),
+        Column("plan", values.code, EXAMPLE_PLAN, required=True),
+        Column("start", values.day, "2026-04-12", required=True),
+        Column("end", values.day),
+        *size_columns("30"),
+        Column("reading_day", values.whole(1, 31), "12"),
+        Column("supply_point", values.supply_point),
+        Column("area", values.area),
+        Column("voltage", values.OneOf("low", "high", "extra_high")),
+        Column("service_area", values.OneOf("yes", "no")),
+        Column("month_basis", values.OneOf("use", "reading")),
+        Column("account", values.code),
+        Column("billed_from", values.month),
+        Column("site_address", values.words),
+        Column("municipality", values.code),
+        Column("day_hours", values.hours),
+        Column("metering_correction", values.between("-0.1", "0.1")),
+        Column("standby_meter", values.OneOf("own", "shared")),
+        Column("standby_baseline", values.OneOf(*BASELINES)),
+    ),
+    _take,
+    _verify,
+)

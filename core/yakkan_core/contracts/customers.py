@@ -1,0 +1,32 @@
+"""Customers."""
+
+from yakkan_core.entry import values
+from yakkan_core.entry.columns import Column, Kind, Row
+from yakkan_core.entry.entering import Entry
+from yakkan_sqlite.tables.contracts import Customer
+
+
+def _take(entry: Entry, rows: list[Row]) -> None:
+    entry.write(Customer, rows)
+
+
+CUSTOMERS = Kind(
+    "customers",
+    Customer,
+    (
+        Column("customer", values.code, "C-1", required=True),
+        Column("name", values.words, "見本 太郎", required=True),
+        Column("kana", values.words, "ミホン タロウ"),
+        Column("postal_code", values.code, "000-0000"),
+        Column("address", values.words, "見本県見本市1-2-3"),
+        Column("phone", values.code),
+        Column("email", values.code),
+        Column("payment_method", values.code, "transfer"),
+        Column("bank_code", values.digits(4)),
+        Column("branch_code", values.digits(3)),
+        Column("account_type", values.code),
+        Column("account_number", values.digits(*range(1, 8))),
+        Column("account_holder", values.words),
+    ),
+    _take,
+)

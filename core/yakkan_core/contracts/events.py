@@ -1,0 +1,119 @@
+"""What happens to a supply: a suspension, an outage, a use of standby."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from itertools import pairwise
+
+from yakkan_core.contracts.states import outside_supply
+from yakkan_core.entry import values
+from yakkan_core.entry.columns import CONTRACT, Column, Kind, Row
+from yakkan_core.entry.entering import Entry
+from yakkan_sqlite.tables.contracts import Event
+from yakkan_tariffs.months import DAY
+from yakkan_tariffs.supply import Outage, StandbyUse, Supply, Suspension
+
+# What each event may say, besides when it began.
+_FIELDS = {
+    "suspension": ("until",),
+    "outage": ("until", "days", "hours", "amount", "cause"),
+    "standby": ("until", "notice", "kwh", "max_kw"),
+}
+
+
+def _moment(typed: str) -> str:
+    return f"{values.moment(typed):%Y-%m-%d %H:%M}"
+
+
+def _day(moment: str) -> date:
+    return date.fromisoformat(moment[:10])
+
+
+def _take(entry: Entry, rows: list[Row]) -> None:
+    contracts = entry.contracts_of(
+        rows, lambda row: _day(row.values["since"]) if "since" in row.values else None
+    )
+    for row in rows:
+        if row.sound:
+            first = _day(row.values["since"])
+            if reason := outside_supply(contracts[row.values["contract"]], first, first + DAY):
+                entry.reject(row, "since", reason)
+            _check(entry, row)
+    entry.write(Event, rows)
+
+
+def _check(entry: Entry, row: Row) -> None:
+    event, since, until = (row.values.get(name) for name in ("event", "since", "until"))
+    given = {name for name, value in row.values.items() if value is not None}
+    for name in sorted(given - {"contract", "event", "since", *_FIELDS[str(event)]}):
+        entry.fault(row, name, "fault.not_for_event", event=event)
+    if until and until <= since:
+        entry.fault(row, "until", "fault.not_after", day=until, other=since)
+    if event == "outage" and not given & {"days", "hours", "amount", "cause"}:
+        entry.fault(row, "days", "fault.required.one_of", columns="days, hours, amount")
+    if event == "standby" and not until:
+        entry.fault(row, "until", "fault.required")
+    for name in ("since", "until"):
+        time = (row.values.get(name) or "00:00")[-5:]
+        if event == "suspension" and time != "00:00":
+            entry.fault(row, name, "fault.bad_date", value=row.values[name])
+        elif event == "standby" and time[-2:] not in ("00", "30"):
+            entry.fault(row, name, "fault.bad_time.half_hour", value=row.values[name])
+
+
+def _verify(entry: Entry) -> None:
+    for batch in entry.changed_rows(Event):
+        rows = {tuple(row.values.values()): row for row in batch}
+        events = entry.store.find(Event, contract={key[0] for key in rows})
+        for one, following in pairwise(events):
+            alike = (one.contract, one.event) == (following.contract, following.event)
+            if alike and one.event != "outage" and following.since < (one.until or "9999"):
+                for ours, other in ((one, following), (following, one)):
+                    if row := rows.get((ours.contract, ours.event, ours.since)):
+                        facts = {"first": other.since, "close": other.until or "—"}
+                        entry.fault(row, "since", "fault.overlap", **facts)
+
+
+def add_events(supply: Supply, events: Sequence[Event]) -> None:
+    moment = datetime.fromisoformat
+    supply.suspensions = [
+        Suspension(_day(one.since), _day(one.until) if one.until else None)
+        for one in events
+        if one.event == "suspension"
+    ]
+    supply.outages = [
+        Outage(_day(one.since), one.days, one.hours, one.amount)
+        for one in events
+        if one.event == "outage" and one.cause != "customer"
+    ]
+    supply.standby_uses = [
+        StandbyUse(
+            moment(one.since),
+            moment(one.until),
+            moment(one.notice) if one.notice else None,
+            one.kwh,
+            one.max_kw,
+        )
+        for one in events
+        if one.event == "standby" and one.until
+    ]
+
+
+EVENTS = Kind(
+    "events",
+    Event,
+    (
+        *CONTRACT,
+        Column("event", values.OneOf(*_FIELDS), "suspension", required=True),
+        Column("from", _moment, "2026-05-20", required=True, stored_as="since"),
+        Column("to", _moment, "2026-05-25", stored_as="until"),
+        Column("days", values.between("0", "366")),
+        Column("hours", values.between("0", "8784")),
+        Column("amount", values.kwh),
+        Column("cause", values.OneOf("grid", "customer")),
+        Column("notice", _moment),
+        Column("kwh", values.kwh),
+        Column("max_kw", values.kilowatts),
+    ),
+    _take,
+    _verify,
+)

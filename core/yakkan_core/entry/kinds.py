@@ -1,0 +1,38 @@
+"""Every kind of record that can be entered."""
+
+from yakkan_core.contracts.changes import CHANGES
+from yakkan_core.contracts.contracts import CONTRACTS
+from yakkan_core.contracts.customers import CUSTOMERS
+from yakkan_core.contracts.events import EVENTS
+from yakkan_core.entry.columns import Kind
+from yakkan_core.metering.calendar import CALENDAR
+from yakkan_core.metering.demand import DEMAND
+from yakkan_core.metering.intervals import INTERVALS
+from yakkan_core.metering.readings import READINGS
+from yakkan_core.pricing.figures import INDICES
+from yakkan_core.pricing.jepx import JEPX
+from yakkan_core.pricing.prices import PRICES
+from yakkan_core.refusal import refusal
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        CUSTOMERS,
+        CONTRACTS,
+        CHANGES,
+        READINGS,
+        INTERVALS,
+        DEMAND,
+        EVENTS,
+        CALENDAR,
+        PRICES,
+        INDICES,
+        JEPX,
+    )
+}
+
+
+def kind_named(name: str) -> Kind:
+    if name not in KINDS:
+        raise refusal("fault.not_one_of", "kind", value=name, choices=", ".join(KINDS))
+    return KINDS[name]

@@ -1,0 +1,136 @@
+"""Records one at a time, as a form or the API has them: text by column name."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from yakkan_core.actions import action
+from yakkan_core.book import Book
+from yakkan_core.entry import values
+from yakkan_core.entry.columns import Column, Kind
+from yakkan_core.entry.entering import Report, entering
+from yakkan_core.entry.kinds import kind_named
+from yakkan_core.files.tables import Table
+from yakkan_core.refusal import refusal
+from yakkan_sqlite.shapes import plain, record_kinds, shape_of
+from yakkan_sqlite.tables.contracts import Account, Contract, Customer
+from yakkan_sqlite.tables.record import Record
+
+Fields = Mapping[str, str]
+
+
+def _column(kind: Kind, name: str) -> Column:
+    column = kind.column(name)
+    if column is None:
+        known = ", ".join(one.name for one in kind.columns)
+        raise refusal("fault.not_one_of", name, value=name, choices=known)
+    return column
+
+
+@action
+def enter_records(
+    book: Book,
+    kind: str,
+    records: Sequence[Fields],
+    replace: bool = False,
+    dry_run: bool = False,
+) -> Report:
+    """Enter records with the same checks as an import: all of them or none.
+
+    With `replace` they are edits: a value overwrites the book's, a blank clears it, and a
+    column that is left out is kept.
+    """
+    entered = kind_named(kind)
+    with entering(book, entered, f"enter {kind}", "", replace, dry_run) as entry:
+        if entered.take_tables:
+            header = list(dict.fromkeys(name for record in records for name in record))
+            cells = ([record.get(name, "") for name in header] for record in records)
+            entered.take_tables(entry, [Table("", enumerate([header, *cells]))])
+        elif entered.take:
+            origin = entry.origin("", {})
+            rows = [
+                entry.parsed(
+                    origin,
+                    number if len(records) > 1 else None,
+                    [(_column(entered, name), typed) for name, typed in record.items()],
+                    clears=replace,
+                )
+                for number, record in enumerate(records, 1)
+            ]
+            entered.take(entry, rows)
+    return entry.report
+
+
+def _filters(kind: Kind, fields: Fields) -> dict[str, Any]:
+    stored = shape_of(kind.model).table.columns
+    filters = {}
+    for name, typed in fields.items():
+        column = _column(kind, name)
+        if column.field not in stored:
+            raise refusal(
+                "fault.not_one_of", name, value=name, choices=", ".join(key_columns(kind.name))
+            )
+        if typed.strip():
+            filters[column.field] = values.read(column.parse, typed, name)
+    return filters
+
+
+def key_columns(kind: str) -> list[str]:
+    """The columns that a record of this kind is known by."""
+    known = kind_named(kind)
+    return [one.name for one in known.columns if one.field in shape_of(known.model).key]
+
+
+def as_fields(kind: Kind, record: Any) -> dict[str, str]:
+    held = kind.as_columns(record)
+    columns = [*kind.columns, *filter(None, map(kind.more_columns, held))]
+    typed = {column.name: plain(held.get(column.field)) for column in columns if column.listed}
+    return {name: "" if value is None else str(value) for name, value in typed.items()}
+
+
+def _one_a_row(kind: str) -> Kind:
+    known = kind_named(kind)
+    if known.take is None:
+        raise refusal("fault.not_by_record", "kind", kind=kind)
+    return known
+
+
+@action
+def list_records(
+    book: Book, kind: str, where: Fields | None = None, limit: int | None = None, offset: int = 0
+) -> list[dict[str, str]]:
+    """Records as they would be imported, in the order of their keys."""
+    listed = _one_a_row(kind)
+    filters = _filters(listed, where or {})
+    found = book.store.find(listed.model, limit=limit, offset=offset, **filters)
+    return [as_fields(listed, record) for record in found]
+
+
+@action
+def remove_record(book: Book, kind: str, key: Fields) -> None:
+    """Take back a record that was entered by mistake. The journal keeps what it was."""
+    removed = _one_a_row(kind)
+    names = shape_of(removed.model).key
+    given = _filters(removed, key)
+    with book.change(f"remove {kind}") as change:
+        found = book.store.find(removed.model, limit=2, **given)
+        if len(found) != 1 or not given:
+            reason = "fault.not_found.many" if found else "fault.not_found"
+            raise refusal(reason, kind=kind, columns=", ".join(key_columns(kind)))
+        record = found[0]
+        if dependants := dependants_of(book, removed.model, record):
+            raise refusal("fault.in_use", kinds=", ".join(dependants))
+        change.delete(removed.model, [tuple(getattr(record, name) for name in names)])
+
+
+def dependants_of(book: Book, model: type[Record], record: Any) -> list[str]:
+    """The kinds of record that still name this contract or customer."""
+    field = {Contract: "contract", Customer: "customer"}.get(model)
+    if field is None:
+        return []
+    return [
+        kind
+        for kind, other in record_kinds().items()
+        if other not in (model, Account)
+        and field in shape_of(other).table.columns
+        and book.store.find(other, limit=1, **{field: getattr(record, field)})
+    ]

@@ -1,0 +1,47 @@
+"""Files that people open, written whole or not at all."""
+
+import csv
+import io
+import secrets
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from pathlib import Path
+
+from yakkan_core.refusal import refusal
+from yakkan_sqlite.schema import create_private, is_a_book
+
+
+def inert(value: object) -> str:
+    """A cell that no spreadsheet takes for a formula. Numbers keep their sign."""
+    if value is None:
+        return ""
+    if isinstance(value, Decimal):
+        return f"{value:f}"
+    if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@＝＋－＠")):
+        return f"'{value}"
+    return str(value)
+
+
+def csv_for_people(rows: Iterable[Sequence[object]]) -> bytes:
+    """UTF-8 with a byte order mark, which Japanese Excel opens as it is."""
+    sheet = io.StringIO()
+    csv.writer(sheet).writerows(map(inert, row) for row in rows)
+    return sheet.getvalue().encode("utf-8-sig")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A private file to write, which takes the place of `path` once it is whole."""
+    if is_a_book(path):
+        raise refusal("fault.is_a_book", path=path)
+    draft = path.parent / f".{secrets.token_hex(4)}.{path.name}"
+    try:
+        create_private(draft)
+        try:
+            yield draft
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise refusal("fault.cannot_write", path=path, detail=error.strerror) from None

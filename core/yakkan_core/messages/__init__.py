@@ -1,0 +1,83 @@
+"""The message catalogue. Each key has its Japanese and its English side by side.
+
+A key lives in a file named after its first word: `held.missing_reading` is in `held.toml`,
+or in any `held.SUBJECT.toml`. Only the files that are asked for are read.
+"""
+
+import locale
+import os
+import sys
+import tomllib
+from functools import cache
+from importlib.resources import files
+
+from yakkan_tariffs.notes import Note, note
+
+__all__ = [
+    "LANGUAGES",
+    "Note",
+    "in_both",
+    "is_known",
+    "language",
+    "note",
+    "say",
+    "set_language",
+    "text",
+]
+
+LANGUAGES = ("ja", "en")
+_WINDOWS_JAPANESE = 0x11
+_chosen = ""
+
+
+def system_language() -> str:
+    for name in ("YAKKAN_LANG", "LC_ALL", "LC_MESSAGES", "LANG"):
+        if value := os.environ.get(name):
+            return "ja" if value.lower().startswith("ja") else "en"
+    if sys.platform == "win32":
+        import ctypes
+
+        primary = ctypes.windll.kernel32.GetUserDefaultUILanguage() & 0x3FF
+        return "ja" if primary == _WINDOWS_JAPANESE else "en"
+    return "ja" if (locale.getlocale()[0] or "").lower().startswith("ja") else "en"
+
+
+def set_language(chosen: str | None) -> None:
+    global _chosen
+    _chosen = chosen or system_language()
+
+
+def language() -> str:
+    return _chosen or system_language()
+
+
+@cache
+def section(word: str) -> dict[str, dict[str, str]]:
+    entries = {}
+    for file in files(__name__).iterdir():
+        if file.name.startswith(f"{word}.") and file.name.endswith(".toml"):
+            entries.update(tomllib.loads(file.read_text(encoding="utf-8")))
+    return entries
+
+
+def is_known(key: str) -> bool:
+    word, _, rest = key.partition(".")
+    return rest in section(word)
+
+
+def say(said: Note, lang: str | None = None) -> str:
+    """A note in words. Its values go in as they are: none is read as a format or as markup."""
+    word, _, rest = said.key.partition(".")
+    return section(word)[rest][lang or language()].format_map(said.args)
+
+
+def text(key: str, /, **args: object) -> str:
+    return say(note(key, **args))
+
+
+def in_both(*notes: Note, name: str = "message") -> dict[str, str]:
+    """For JSON, which is the same whichever language is chosen."""
+    return {
+        name: " ".join(say(one, "en") for one in notes),
+        f"{name}_ja": " ".join(say(one, "ja") for one in notes),
+    }

@@ -1,0 +1,1 @@
+"""Readings, half-hours and demand."""

@@ -1,0 +1,67 @@
+"""Looking at a contract's half-hours, and taking wrong ones out."""
+
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from yakkan_core.actions import action
+from yakkan_core.book import Book
+from yakkan_core.contracts.finding import contract_named
+from yakkan_core.metering.runs import NewDays, half_hours_between, load_runs, month_grid, write_runs
+from yakkan_core.refusal import refusal
+from yakkan_sqlite.tables.metering import Run
+from yakkan_tariffs.months import DAY, day_in, month_of, months_through
+from yakkan_tariffs.usage import MISSING, kwh_of
+
+LONGEST_SPAN = 3660
+
+
+class DayOfUse(NamedTuple):
+    day: date
+    # 48 values in kWh; None is missing.
+    kwh: list[Decimal | None]
+
+    @property
+    def total(self) -> Decimal:
+        return sum(filter(None, self.kwh), Decimal(0))
+
+    @property
+    def missing(self) -> int:
+        return self.kwh.count(None)
+
+
+def _require_span(first: date, last: date) -> None:
+    if not 0 <= (last - first).days < LONGEST_SPAN:
+        raise refusal("fault.bad_span", "to", first=first, last=last, most=LONGEST_SPAN)
+
+
+@action
+def list_half_hours(book: Book, contract: str, first: date, last: date) -> list[DayOfUse]:
+    _require_span(first, last)
+    code = contract_named(book, contract).record.contract
+    days = half_hours_between(book.store, code, first, last + DAY).watt_hours.tolist()
+    return [
+        DayOfUse(first + DAY * at, [kwh_of(one) if one >= 0 else None for one in day])
+        for at, day in enumerate(days)
+    ]
+
+
+@action
+def remove_half_hours(book: Book, contract: str, first: date, last: date) -> int:
+    """Returns how many days had any. The journal keeps them."""
+    _require_span(first, last)
+    code, removed = contract_named(book, contract).record.contract, 0
+    with book.change("remove intervals", code) as change:
+        for month in months_through(month_of(first), month_of(last)):
+            runs = load_runs(book.store, [code], [month]).get(code, [])
+            grid, opening = month_grid(runs, month), day_in(month, 1)
+            days = slice(max((first - opening).days, 0), (last - opening).days + 1)
+            if count := int((grid[days] >= 0).any(axis=1).sum()):
+                removed += count
+                grid[days] = MISSING
+                change.delete(
+                    Run, [(month, code, one.layer, one.since, one.digest) for one in runs]
+                )
+                kept = [bool(day.max() >= 0) for day in grid]
+                write_runs(change, [NewDays(code, month, grid, kept, ())])
+    return removed

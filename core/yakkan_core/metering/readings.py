@@ -1,0 +1,112 @@
+"""Entering readings."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from yakkan_core.book import today
+from yakkan_core.contracts.states import outside_supply
+from yakkan_core.entry import values
+from yakkan_core.entry.columns import CONTRACT, Column, Kind, Row
+from yakkan_core.entry.entering import Entry, value_of
+from yakkan_core.pricing.plans import band_columns
+from yakkan_sqlite.tables.contracts import Contract
+from yakkan_sqlite.tables.metering import Reading
+from yakkan_tariffs.money import plain
+from yakkan_tariffs.months import DAY
+
+_BAND = "kwh_"
+
+
+def bands_of(reading: Reading) -> dict[str, Decimal]:
+    pairs = (pair.split("=") for pair in (reading.bands or "").split())
+    return {name: Decimal(kwh) for name, kwh in pairs}
+
+
+def _band_column(name: str) -> Column | None:
+    return Column(name, values.kwh) if re.fullmatch(f"{_BAND}[a-z][a-z0-9_]*", name) else None
+
+
+def _as_columns(reading: Any) -> dict[str, Any]:
+    bands = {f"{_BAND}{name}": kwh for name, kwh in bands_of(reading).items()}
+    return {**reading._asdict(), **bands}
+
+
+def _take(entry: Entry, rows: list[Row]) -> None:
+    contracts, now = entry.contracts_of(rows, value_of("since")), today()
+    for row in rows:
+        _gather_bands(entry, row)
+        last_day = row.values.pop("last_day", None)
+        if last_day and row.values.setdefault("read_on", last_day + DAY) != last_day + DAY:
+            entry.fault(row, "last_day", "fault.last_day", read_on=row.values["read_on"])
+        first, close = row.values.get("since"), row.values.get("read_on")
+        if first and close:
+            _check_dates(entry, row, first, close, contracts.get(row.values.get("contract", "")))
+            if close > now:
+                entry.warn(row, "read_on", "warning.future", day=close)
+    entry.write(Reading, rows)
+
+
+def _gather_bands(entry: Entry, row: Row) -> None:
+    """The bands are one field, so that a corrected reading replaces them all."""
+    columns = [name for name in row.values if name.startswith(_BAND)]
+    if not columns:
+        return
+    given = {name: kwh for name in columns if (kwh := row.values.pop(name)) is not None}
+    known = band_columns(entry.catalogue)
+    for name in given.keys() - known:
+        entry.fault(row, name, "fault.not_one_of", value=name, choices=", ".join(sorted(known)))
+    pairs = (f"{name.removeprefix(_BAND)}={plain(kwh)}" for name, kwh in sorted(given.items()))
+    row.values["bands"] = " ".join(pairs) or None
+
+
+def _check_dates(
+    entry: Entry, row: Row, first: date, close: date, contract: Contract | None
+) -> None:
+    if close <= first:
+        entry.fault(row, "read_on", "fault.not_after", day=close, other=first)
+    elif contract and (reason := outside_supply(contract, first, close)):
+        entry.reject(row, "since" if first < contract.start else "read_on", reason)
+    cycle_from, cycle_to = row.values.get("cycle_from"), row.values.get("cycle_to")
+    if cycle_from and cycle_from > first:
+        entry.fault(row, "cycle_from", "fault.cycle", first=first, close=close)
+    if cycle_to and cycle_to < close:
+        entry.fault(row, "cycle_to", "fault.cycle", first=first, close=close)
+
+
+_OVERLAPS = """
+SELECT origin, number, other.since, other.read_on, other.since < ours.since FROM entered
+JOIN reading AS ours ON ours.contract = entered.contract AND ours.since = entered.since
+JOIN reading AS other ON other.contract = ours.contract AND other.since <> ours.since
+WHERE kind = 'reading' AND changed AND other.since < ours.read_on AND ours.since < other.read_on
+"""
+
+
+def _verify(entry: Entry) -> None:
+    for origin, number, first, close, earlier in entry.store.sql(_OVERLAPS):
+        row, field = entry.row_at(origin, number), "since" if earlier else "read_on"
+        entry.fault(row, field, "fault.overlap", first=first, close=close)
+
+
+READINGS = Kind(
+    "readings",
+    Reading,
+    (
+        *CONTRACT,
+        Column("from", values.day, "2026-05-12", required=True, stored_as="since"),
+        Column("read_on", values.day, "2026-06-12", required=True, unless="last_day"),
+        Column("last_day", values.day, listed=False),
+        Column("kwh", values.kwh, "260"),
+        Column("power_factor", values.power_factor),
+        Column("max_kw", values.kilowatts),
+        Column("reserve_max_kw", values.kilowatts),
+        Column("month", values.month),
+        Column("cycle_from", values.day),
+        Column("cycle_to", values.day),
+    ),
+    _take,
+    _verify,
+    more_columns=_band_column,
+    as_columns=_as_columns,
+)

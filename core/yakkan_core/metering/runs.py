@@ -1,0 +1,117 @@
+"""Half-hours as the book keeps them: immutable runs of days that overlay each other."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from yakkan_sqlite.store import Store, as_json
+from yakkan_sqlite.tables.metering import Run
+from yakkan_sqlite.writing import OpenChange
+from yakkan_tariffs.months import DAY, day_in, days_in, month_of, months_through, shift
+from yakkan_tariffs.usage import MISSING, SLOTS, HalfHours, WattHours
+
+_STORED = np.dtype("<i4")
+
+
+class StoredRun(NamedTuple):
+    month: str
+    layer: int
+    since: date
+    digest: str
+    watt_hours: WattHours
+
+    @property
+    def close(self) -> date:
+        return self.since + DAY * len(self.watt_hours)
+
+
+def load_runs(
+    store: Store, contracts: Iterable[str], months: Iterable[str]
+) -> dict[str, list[StoredRun]]:
+    """Each contract's runs in those months, the lowest layer of each month first."""
+    found = store.sql(
+        "SELECT contract, month, layer, since, digest, body FROM run"
+        " JOIN content ON content.hash = digest"
+        " WHERE month IN (SELECT value FROM json_each(?))"
+        " AND contract IN (SELECT value FROM json_each(?))"
+        " ORDER BY month, contract, layer, since, digest",
+        as_json(list(months)),
+        as_json(list(contracts)),
+    )
+    runs: dict[str, list[StoredRun]] = {}
+    for contract, month, layer, since, digest, body in found:
+        watt_hours = np.frombuffer(body, _STORED).reshape(-1, SLOTS)
+        run = StoredRun(month, layer, date.fromisoformat(since), digest, watt_hours)
+        runs.setdefault(contract, []).append(run)
+    return runs
+
+
+def months_with_runs(store: Store) -> list[str]:
+    months: list[str] = []
+    query = "SELECT min(month) FROM run WHERE month > ?"
+    while following := store.sql(query, months[-1] if months else "")[0][0]:
+        months.append(following)
+    return months
+
+
+def overlaid(runs: Sequence[StoredRun], first: date, close: date) -> WattHours:
+    days = np.full(((close - first).days, SLOTS), MISSING, np.int32)
+    for run in runs:
+        at = (run.since - first).days
+        low, high = max(at, 0), min(at + len(run.watt_hours), len(days))
+        if low < high:
+            values = run.watt_hours[low - at : high - at]
+            if run.layer:
+                np.copyto(days[low:high], values, where=values >= 0)
+            else:
+                np.maximum(days[low:high], values, out=days[low:high])
+    return days
+
+
+def month_grid(runs: Sequence[StoredRun], month: str) -> WattHours:
+    return overlaid(runs, day_in(month, 1), day_in(shift(month, 1), 1))
+
+
+def half_hours_between(store: Store, contract: str, first: date, close: date) -> HalfHours:
+    months = months_through(month_of(first), month_of(close - DAY))
+    runs = load_runs(store, [contract], months).get(contract, [])
+    return HalfHours(first, overlaid(runs, first, close))
+
+
+class NewDays(NamedTuple):
+    """A month's grid, which of its days are to be written, and the runs already there."""
+
+    contract: str
+    month: str
+    grid: WattHours
+    days: Sequence[bool]
+    under: Sequence[StoredRun]
+
+
+def _stretches(days: Sequence[bool]) -> Iterator[tuple[int, int]]:
+    edges = np.flatnonzero(np.diff(np.asarray(days), prepend=False, append=False)).tolist()
+    return zip(edges[::2], edges[1::2], strict=True)
+
+
+def write_runs(change: OpenChange, months: Sequence[NewDays]) -> None:
+    rows, bodies = [], []
+    for contract, month, grid, days, under in months:
+        assert len(grid) == days_in(month)
+        for low, high in _stretches(days):
+            since = day_in(month, low + 1)
+            close = since + DAY * (high - low)
+            covered = [run for run in under if run.since < close and since < run.close]
+            bodies.append(grid[low:high].astype(_STORED).tobytes())
+            rows.append(
+                {
+                    "month": month,
+                    "contract": contract,
+                    "layer": max((run.layer + 1 for run in covered), default=0),
+                    "since": since,
+                    "overlays": " ".join(run.digest for run in covered) or None,
+                }
+            )
+    digests = change.attach(bodies)
+    change.put(Run, (row | {"digest": one} for row, one in zip(rows, digests, strict=True)))

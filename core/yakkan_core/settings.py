@@ -1,0 +1,56 @@
+"""The book's settings. They are records, so they sync."""
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+from yakkan_core.actions import action
+from yakkan_core.book import Book
+from yakkan_core.entry import values
+from yakkan_core.refusal import Refused, refusal
+from yakkan_sqlite.shapes import plain
+from yakkan_sqlite.store import Store
+from yakkan_sqlite.tables.journal import Setting
+
+
+class Known(NamedTuple):
+    parse: Callable[[str], object]
+    default: str = ""
+
+
+SETTINGS = {
+    "subsidy": Known(values.OneOf("on", "off"), "on"),
+    "waiting_days": Known(values.whole(0, 60), "5"),
+}
+
+
+def setting(store: Store, name: str) -> str:
+    found = store.get(Setting, name)
+    return found.value if found else SETTINGS[name].default
+
+
+@action
+def list_settings(book: Book) -> dict[str, str]:
+    chosen = {one.name: one.value for one in book.store.find(Setting)}
+    return {name: chosen.get(name, known.default) for name, known in SETTINGS.items()}
+
+
+@action
+def change_settings(book: Book, typed: Mapping[str, str]) -> None:
+    """A blank puts a setting back to its default."""
+    rows, faults = [], []
+    for name, value in typed.items():
+        if name not in SETTINGS:
+            raise refusal("fault.not_one_of", name, value=name, choices=", ".join(SETTINGS))
+        known = SETTINGS[name]
+        try:
+            parsed = (
+                plain(values.read(known.parse, value, name)) if value.strip() else known.default
+            )
+            rows.append({"name": name, "value": str(parsed)})
+        except Refused as refused:
+            faults += refused.faults
+    if faults:
+        raise Refused(faults)
+    with book.change("change settings") as change:
+        now = list_settings(book)
+        change.put(Setting, [row for row in rows if row["value"] != now[row["name"]]])

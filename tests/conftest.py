@@ -1,0 +1,38 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import Clerk
+from yakkan_core.book import Book
+from yakkan_core.messages import set_language
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def own_home(tmp_path, monkeypatch):
+    """No test reads or writes the user's own data folder."""
+    monkeypatch.setenv("YAKKAN_HOME", str(tmp_path / "home"))
+    monkeypatch.setenv("YAKKAN_LANG", "en")
+    monkeypatch.setenv("YAKKAN_DEBUG", "1")
+    for name in ("YAKKAN_DB", "YAKKAN_TOKEN"):
+        monkeypatch.delenv(name, raising=False)
+    set_language("en")
+
+
+@pytest.fixture
+def book(tmp_path):
+    with Book.open(tmp_path / "book.db", create=True) as book:
+        yield book
+
+
+@pytest.fixture
+def clerk(book, tmp_path):
+    return Clerk(book, tmp_path)
