@@ -1,0 +1,119 @@
+"""The application: which book is open, and the keys that work everywhere."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar
+
+from textual.actions import ActionParseResult
+from textual.app import App, SystemCommand
+from textual.command import CommandPalette
+from textual.dom import DOMNode
+from textual.screen import Screen
+
+from yakkan_core.book import Book, today
+from yakkan_core.messages import language, set_language, text
+from yakkan_core.refusal import Refused
+from yakkan_core.trouble import logged
+from yakkan_tui.desk import Desk
+from yakkan_tui.dialogs.help import Help
+from yakkan_tui.dialogs.record_form import RecordForm
+from yakkan_tui.dialogs.welcome import Opened, Welcome
+from yakkan_tui.keys import Keys, WordedScreen, key
+from yakkan_tui.sections.section import Sitting
+from yakkan_tui.themes import DARK, LIGHT
+from yakkan_tui.work import trouble_shown
+
+
+class YakkanApp(App[object]):
+    TITLE = "Yakkan"
+    CSS_PATH = "yakkan.tcss"
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
+    VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]  # noqa: RUF012
+    BINDINGS: ClassVar[Keys] = [
+        key("f1", "help", "help", priority=True),
+        key("question_mark", "help", "help"),
+        key("f8", "language", "language", show=False, priority=True),
+        key("f9", "toggle_theme", "theme", show=False, priority=True),
+        key("ctrl+p", "command_palette", "palette", show=False, priority=True),
+        key("ctrl+q", "quit", "quit", show=False, priority=True),
+    ]
+
+    def __init__(self, path: Path, book: Book | None, month: str | None = None) -> None:
+        super().__init__()
+        self.path, self.book = path, book
+        self.month = month or f"{today():%Y-%m}"
+        self.fatal: Refused | None = None
+        self.register_theme(DARK)
+        self.register_theme(LIGHT)
+        self.theme = DARK.name
+
+    def on_mount(self) -> None:
+        if self.book:
+            self._sit_down(Opened(self.book))
+        else:
+            self.push_screen(Welcome(self.path), self._sit_down)
+
+    def _sit_down(self, opened: Opened | None) -> None:
+        if opened is None:
+            self.exit()
+            return
+        self.book = opened.book
+        self.push_screen(Desk(Sitting(opened.book, opened.month or self.month)))
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action == "language":  # it draws the screen anew, which would empty a form
+            return isinstance(self.screen, Desk | Welcome)
+        if action == "help":
+            return isinstance(self.screen, WordedScreen) and not isinstance(self.screen, Help)
+        return True
+
+    def action_help(self) -> None:
+        if isinstance(self.screen, WordedScreen):
+            self.push_screen(Help(self.screen.offered()))
+
+    async def action_language(self) -> None:
+        set_language("en" if language() == "ja" else "ja")
+        if isinstance(self.screen, Desk | Welcome):
+            await self.screen.reword()
+
+    def action_toggle_theme(self) -> None:
+        self.theme = LIGHT.name if self.current_theme.dark else DARK.name
+
+    def action_command_palette(self) -> None:
+        if not CommandPalette.is_open(self):
+            palette = CommandPalette(placeholder=text("ui.palette"), id="--command-palette")
+            self.push_screen(palette)
+
+    def action_help_quit(self) -> None:
+        self.notify(text("ui.how_to_quit"))
+
+    async def action_quit(self) -> None:
+        for screen in self.screen_stack:
+            if isinstance(screen, RecordForm):
+                screen.unless_kept(self.exit)
+                return
+        self.exit()
+
+    def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        for keys in screen.offered() if isinstance(screen, WordedScreen) else ():
+            node, binding = keys[0].node, keys[0].binding
+            if binding.action != "command_palette":
+                run = partial(self.run_action, binding.action, node)
+                yield SystemCommand(binding.description, self.get_key_display(binding), run)
+
+    async def run_action(
+        self,
+        action: "str | ActionParseResult",
+        default_namespace: DOMNode | None = None,
+        namespaces: Mapping[str, DOMNode] | None = None,
+    ) -> bool:
+        with trouble_shown(self):
+            return await super().run_action(action, default_namespace, namespaces)
+        return True
+
+    def _handle_exception(self, error: Exception) -> None:
+        """Textual cannot go on after this. Its own report would print customers' data."""
+        self.fatal = self.fatal or logged(error)
+        super()._handle_exception(error)
+        self._exit_renderables.clear()

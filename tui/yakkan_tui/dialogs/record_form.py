@@ -1,0 +1,190 @@
+"""A form for one record of any import kind. Every check is the import's own."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.content import Content
+from textual.timer import Timer
+from textual.widgets import Button, Footer, Input, Static
+
+from yakkan_core.book import Book
+from yakkan_core.entry.entering import Report
+from yakkan_core.entry.kinds import kind_named
+from yakkan_core.entry.records import Fields, enter_records, key_columns
+from yakkan_core.messages import say, text
+from yakkan_core.refusal import Fault, Refused
+from yakkan_tui.dialogs.confirm import Confirm
+from yakkan_tui.keys import Dialog, Keys, key
+from yakkan_tui.widgets.field import Field
+from yakkan_tui.work import in_background
+
+PAUSE_SECONDS = 0.3
+
+
+@dataclass(frozen=True, slots=True)
+class Form:
+    kind: str
+    title: str
+    values: Fields = field(default_factory=dict)
+    # An edit of a record that is there, whose key cannot change.
+    editing: bool = False
+    # By default, those of the kind's template.
+    columns: Sequence[str] = ()
+    # The columns that do not apply, given what has been typed. One with a value still shows.
+    needless: Callable[[Fields], Collection[str]] = lambda typed: ()
+    # For a column, its values and their names.
+    choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    fixed: Collection[str] = ()
+    focus: str = ""
+    hint: str = ""
+
+
+class RecordForm(Dialog[Fields | None]):
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[Keys] = [
+        key("ctrl+s,f2", "save", "save"),
+        key("escape", "leave", "cancel"),
+        Binding("down", "app.focus_next", show=False),
+        Binding("up", "app.focus_previous", show=False),
+    ]
+
+    def __init__(self, book: Book, form: Form) -> None:
+        super().__init__()
+        self._book, self._form = book, form
+        kind = kind_named(form.kind)
+        names = form.columns or [one.name for one in kind.columns if one.listed]
+        fixed = {*form.fixed, *(key_columns(form.kind) if form.editing else ())}
+        self._fields = {
+            name: Field(one, form.values.get(name, ""), form.choices.get(name, {}), name in fixed)
+            for name in names
+            if (one := kind.column(name))
+        }
+        self._pause: Timer | None = None
+        self._tried = self._saving = False
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog") as dialog:
+            dialog.border_title = Content(self._form.title)
+            with VerticalScroll(id="fields", can_focus=False):
+                yield from self._fields.values()
+            with Vertical(id="foot"):
+                yield Static(id="trouble", markup=False)
+                yield Static(self._form.hint or text("ui.form.hint"), classes="hint", markup=False)
+                with Horizontal(classes="buttons"):
+                    yield Button(text("ui.key.save"), action="screen.save", compact=True)
+                    yield Button(text("ui.key.cancel"), action="screen.leave", compact=True)
+        yield Footer(compact=True)
+
+    def on_mount(self) -> None:
+        self._show_what_applies()
+        free = [one for one in self._fields.values() if one.display and not one.entry.disabled]
+        next((one for one in free if one.column.name == self._form.focus), free[0]).entry.focus()
+
+    def _typed(self) -> dict[str, str]:
+        return {name: one.value for name, one in self._fields.items()}
+
+    def _record(self) -> dict[str, str]:
+        """An edit says only what it changes, so that it undoes nobody else's."""
+        if not self._form.editing:
+            return {name: value for name, value in self._typed().items() if value}
+        changed = {name for name, one in self._fields.items() if one.value != one.initial}
+        if any(self._is_band(name) for name in changed):
+            changed.update(filter(self._is_band, self._fields))
+        return {
+            name: one.value
+            for name, one in self._fields.items()
+            if name in changed or one.column.required or one.entry.disabled
+        }
+
+    def _is_band(self, name: str) -> bool:
+        """Columns that are named by a pattern are stored as one, so they travel together."""
+        return kind_named(self._form.kind).more_columns(name) is not None
+
+    def _show_what_applies(self) -> None:
+        needless = self._form.needless(self._typed())
+        for name, one in self._fields.items():
+            one.display = name not in needless or bool(one.value) or one.has_focus_within
+
+    def on_field_changed(self) -> None:
+        self._show_what_applies()
+        if self._pause:
+            self._pause.stop()
+        self._pause = self.set_timer(PAUSE_SECONDS, self._check)
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        self.focus_next()
+
+    def _enter(
+        self, dry_run: bool, done: Callable[[Report], None], refused: Callable[[Refused], None]
+    ) -> None:
+        form, records = self._form, [self._record()]
+        in_background(
+            self,
+            "enter",
+            lambda _: enter_records(self._book, form.kind, records, form.editing, dry_run),
+            done,
+            refused,
+        )
+
+    def _check(self) -> None:
+        if not self._saving:
+            self._enter(
+                True,
+                lambda report: self._mark([], report.warnings),
+                lambda refused: self._mark(refused.faults, []),
+            )
+
+    def _mark(self, faults: Sequence[Fault], warnings: Sequence[Fault]) -> None:
+        """A field that is still blank is not at fault until saving has been tried."""
+        for name, one in self._fields.items():
+            due = self._tried or bool(one.value or one.initial)
+            own = [say(fault.reason) for fault in faults if due and fault.column == name]
+            one.remark(own, [say(fault.reason) for fault in warnings if fault.column == name])
+            one.display = one.display or bool(own)
+        others = [f"✗ {one.in_words()}" for one in faults if one.column not in self._fields]
+        trouble = self.query_one("#trouble", Static)
+        trouble.update("\n".join(others))
+        trouble.display = bool(others)
+
+    def action_save(self) -> None:
+        if not self._saving:
+            self._tried = self._saving = True
+            self._enter(False, self._saved, self._not_saved)
+
+    def _saved(self, report: Report) -> None:
+        self.app.notify(text("ui.form.saved"), timeout=2)
+        for warning in report.warnings:
+            self.app.notify(say(warning.reason), severity="warning", timeout=10, markup=False)
+        while self.app.screen is not self:  # help, opened while it was saving
+            self.app.pop_screen()
+        self.dismiss(self._typed())
+
+    def _not_saved(self, refused: Refused) -> None:
+        self._saving = False
+        self._mark(refused.faults, [])
+        for one in self._fields.values():
+            if one.has_class("-faulty") and not one.entry.disabled:
+                one.entry.focus()
+                self.call_after_refresh(one.scroll_visible, animate=False)
+                break
+
+    def action_leave(self) -> None:
+        if not self._saving:
+            self.unless_kept(self.dismiss)
+
+    def unless_kept(self, leave: Callable[[], object]) -> None:
+        """Ask first, if leaving would lose anything."""
+
+        def answered(discard: bool | None) -> None:
+            if discard:
+                leave()
+
+        if all(one.value == one.initial for one in self._fields.values()):
+            leave()
+        elif not isinstance(self.app.screen, Confirm):
+            words = (text(f"ui.discard{part}") for part in ("", ".yes", ".no"))
+            self.app.push_screen(Confirm(*words), answered)

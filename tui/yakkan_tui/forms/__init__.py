@@ -1,0 +1,1 @@
+"""Which fields each kind of record shows, and how they start."""

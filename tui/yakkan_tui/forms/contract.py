@@ -1,0 +1,43 @@
+"""The forms for a contract and for its customer."""
+
+from yakkan_core.book import Book
+from yakkan_core.entry.kinds import kind_named
+from yakkan_core.entry.records import Fields, list_records
+from yakkan_core.messages import text
+from yakkan_core.pricing.plans import PlanView, list_plans
+from yakkan_tui.dialogs.record_form import Form
+
+
+def _own_columns(plan: PlanView) -> set[str]:
+    return {plan.size_unit, *plan.options}
+
+
+def contract_form(book: Book, code: str | None = None) -> Form:
+    plans = {plan.code: plan for plan in list_plans(book)}
+    by_plan = {column for plan in plans.values() for column in _own_columns(plan)}
+
+    def needless(typed: Fields) -> set[str]:
+        plan = plans.get(typed["plan"])
+        return by_plan - _own_columns(plan) if plan else by_plan
+
+    choices = {"plan": {plan.code: f"{plan.code}  {plan.title}" for plan in plans.values()}}
+    if code is None:
+        return Form("contracts", text("ui.contract.new"), needless=needless, choices=choices)
+    (held,) = list_records(book, "contracts", {"contract": code})
+    # A name belongs to the customer, who has a form of their own.
+    columns = [one.name for one in kind_named("contracts").columns if one.name != "name"]
+    return Form(
+        "contracts",
+        text("ui.contract.edit", contract=code),
+        held,
+        editing=True,
+        columns=columns,
+        needless=needless,
+        choices=choices,
+        hint=text("ui.contract.hint"),
+    )
+
+
+def customer_form(book: Book, code: str) -> Form:
+    held = list_records(book, "customers", {"customer": code}) or [{"customer": code}]
+    return Form("customers", text("ui.customer.edit", customer=code), held[0], editing=True)

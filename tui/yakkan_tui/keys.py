@@ -1,0 +1,45 @@
+"""Key bindings whose words come from the catalogue, for the footer, help and the palette."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+from textual.binding import ActiveBinding, Binding, BindingType
+from textual.screen import ModalScreen, Screen
+
+from yakkan_core.messages import text
+
+T = TypeVar("T")
+Keys = list[BindingType]
+_OURS = "ui.key."
+
+
+def key(keys: str, action: str, word: str, show: bool = True, priority: bool = False) -> Binding:
+    """The first key must not print a character, so that it works with an input method on."""
+    return Binding(keys, action, _OURS + word, show=show, priority=priority, tooltip=_OURS + word)
+
+
+class WordedScreen(Screen[T]):
+    def offered(self) -> list[list[ActiveBinding]]:
+        """What can be done here, each with all its keys."""
+        actions: dict[str, list[ActiveBinding]] = {}
+        for name, active in super().active_bindings.items():
+            if active.binding.description.startswith(_OURS):
+                actions.setdefault(active.binding.action, []).append(_worded(name, active))
+        return list(actions.values())
+
+    @property
+    def active_bindings(self) -> dict[str, ActiveBinding]:
+        return {name: _worded(name, one) for name, one in super().active_bindings.items()}
+
+
+def _worded(name: str, active: ActiveBinding) -> ActiveBinding:
+    binding = active.binding
+    if not binding.description.startswith(_OURS):
+        return active
+    shown = name.title() if len(name) > 1 and name[1:].isdigit() else None
+    said = replace(binding, description=text(binding.description), tooltip="", key_display=shown)
+    return active._replace(binding=said)
+
+
+class Dialog(WordedScreen[T], ModalScreen[T]):
+    """A screen over the desk, which keeps the desk's keys from firing."""

@@ -1,0 +1,72 @@
+"""One column of a record in a form, with its fault beside it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from rich.text import Text
+from textual import on
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.message import Message
+from textual.widgets import Input, Label, Select, Static
+
+from yakkan_core.entry.columns import Column
+from yakkan_core.messages import is_known, text
+
+
+def _word(key: str, otherwise: str) -> str:
+    return text(key) if is_known(key) else otherwise
+
+
+def label_of(column: str) -> str:
+    return _word(f"field.{column}", column)
+
+
+def _options(column: Column, value: str, named: Mapping[str, str]) -> list[tuple[Text, str]]:
+    words = dict(named) or {one: _word(f"ui.choice.{one}", one) for one in column.choices}
+    if words and value:
+        words.setdefault(value, value)
+    return [(Text(word), choice) for choice, word in words.items()]
+
+
+class Field(Horizontal):
+    @dataclass
+    class Changed(Message):
+        field: "Field"
+
+    def __init__(
+        self, column: Column, value: str, choices: Mapping[str, str], fixed: bool = False
+    ) -> None:
+        super().__init__(id=f"field-{column.name}")
+        self.column, self.initial = column, value
+        self._remark = Static(classes="remark", markup=False)
+        self.entry: Input | Select[str]
+        if options := _options(column, value, choices):
+            chosen = value or Select.NULL
+            self.entry = Select(options, value=chosen, prompt=text("ui.form.choose"), compact=True)
+        else:
+            # Always text: a numeric Input drops a full-width minus.
+            example = column.example and text("ui.form.example", example=column.example)
+            self.entry = Input(value, placeholder=example, compact=True)
+        self.entry.disabled = fixed
+
+    def compose(self) -> ComposeResult:
+        yield Label(label_of(self.column.name) + " *" * self.column.required, markup=False)
+        with Vertical():
+            yield self.entry
+            yield self._remark
+
+    @property
+    def value(self) -> str:
+        return self.entry.value if isinstance(self.entry.value, str) else ""
+
+    def remark(self, faults: list[str], warnings: list[str]) -> None:
+        lines = [*(f"✗ {one}" for one in faults), *(f"! {one}" for one in warnings)]
+        self._remark.update("\n".join(lines))
+        self._remark.display = bool(lines)
+        self.set_class(bool(faults), "-faulty")
+
+    @on(Input.Changed)
+    @on(Select.Changed)
+    def _changed(self) -> None:
+        self.post_message(self.Changed(self))

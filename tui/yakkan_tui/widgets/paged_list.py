@@ -1,0 +1,87 @@
+"""A list of any length, of which only one page is ever fetched."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar, Generic, NamedTuple, TypeVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Vertical
+from textual.message import Message
+from textual.widgets import DataTable, Static
+
+from yakkan_core.messages import text
+from yakkan_tui.keys import Keys
+from yakkan_tui.widgets.grid import Grid, GridColumn
+from yakkan_tui.work import in_background
+
+R = TypeVar("R")
+PAGE = 50
+
+
+class Page(NamedTuple, Generic[R]):
+    records: Sequence[R]
+    total: int
+
+
+class PagedList(Vertical, Generic[R]):
+    """Moving past either end of a page turns it. `fetch(offset, limit)` runs in a worker."""
+
+    BINDINGS: ClassVar[Keys] = [
+        Binding("down", "move(1)", show=False, priority=True),
+        Binding("up", "move(-1)", show=False, priority=True),
+        Binding("pagedown", "move(1, True)", show=False, priority=True),
+        Binding("pageup", "move(-1, True)", show=False, priority=True),
+    ]
+
+    class Moved(Message):
+        """Another record, or none, is under the cursor."""
+
+    def __init__(
+        self,
+        columns: Sequence[GridColumn[R]],
+        fetch: Callable[[int, int], Page[R]],
+        empty: str,
+        id: str | None = None,
+    ) -> None:
+        super().__init__(id=id, classes="pane")
+        self.grid = Grid(columns)
+        self._fetch, self._empty = fetch, empty
+        self._first = self._total = 0
+
+    def compose(self) -> ComposeResult:
+        yield self.grid
+        yield Static(text(self._empty), classes="empty", markup=False)
+
+    def reload(self, from_top: bool = False) -> None:
+        self._turn_to(0 if from_top else self._first + self.grid.cursor_row)
+
+    def _turn_to(self, place: int) -> None:
+        first = place - place % PAGE
+
+        def show(page: Page[R]) -> None:
+            if first and not page.records:  # the list has shrunk
+                self._turn_to(max(0, min(page.total, first) - 1))
+                return
+            self._first, self._total = first, page.total
+            self.grid.show(page.records, place - first)
+            self.set_class(not page.records, "-empty")
+            self._moved()
+
+        in_background(self, "page", lambda _: self._fetch(first, PAGE), show)
+
+    def action_move(self, direction: int, screenful: bool = False) -> None:
+        rows = direction * (max(1, self.grid.size.height - 1) if screenful else 1)
+        place = max(0, min(self._first + self.grid.cursor_row + rows, self._total - 1))
+        if self._first <= place < self._first + PAGE:
+            self.grid.move_cursor(row=place - self._first)
+        else:
+            self._turn_to(place)
+
+    def on_data_table_row_highlighted(self, event: DataTable.RowHighlighted) -> None:
+        event.stop()
+        self._moved()
+
+    def _moved(self) -> None:
+        place = self._first + self.grid.cursor_row + 1
+        self.border_subtitle = f"{place:,} / {self._total:,}" if self._total else ""
+        self.post_message(self.Moved())
