@@ -1,0 +1,1 @@
+"""The book as plain tables, for other tools."""

@@ -1,0 +1,36 @@
+"""The book as it stood at one moment."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from yakkan_core.book import Book
+from yakkan_core.exporting.months import metered_months
+from yakkan_core.refusal import refusal
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    book: Book
+    # The bill months to be exported.
+    months: list[str]
+
+
+@contextmanager
+def snapshot_of(book: Book) -> Iterator[Snapshot]:
+    """A private copy, so that writers wait for the copying alone and not for the rating."""
+    with TemporaryDirectory(prefix="yakkan-") as folder:
+        path = Path(folder) / "snapshot.db"
+        try:
+            with book.store.reading() as connection, closing(sqlite3.connect(path)) as copy:
+                book.revision()  # the first read takes the lock, waiting its turn
+                source = connection.connection.driver_connection
+                assert source is not None
+                source.backup(copy)
+        except sqlite3.OperationalError as error:
+            raise refusal("fault.cannot_write", path=folder, detail=error) from None
+        with Book.open(path) as copied:
+            yield Snapshot(copied, metered_months(copied.store))

@@ -1,0 +1,70 @@
+"""What an exported table is, in whichever form of file it is written."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from operator import itemgetter
+from typing import Any, NamedTuple, Self
+
+from sqlalchemy import Integer, tuple_
+
+from yakkan_core.exporting.snapshot import Snapshot
+from yakkan_sqlite.shapes import shape_of
+from yakkan_sqlite.store import M, Store
+from yakkan_sqlite.tables.record import Record
+
+Row = Mapping[str, Any]
+_PAGE = 5000
+# Stored names that a clerk knows by another, as in the files that are imported.
+_KNOWN_AS = {"since": "from"}
+
+
+class Column(NamedTuple):
+    name: str
+    # Whole yen, whole kWh and counts. All else is text: codes, dates and exact decimals.
+    whole: bool = False
+
+
+def columns(names: str, whole: bool = False) -> tuple[Column, ...]:
+    return tuple(Column(name, whole) for name in names.split())
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    name: str
+    key: tuple[str, ...]
+    columns: tuple[Column, ...]
+    # Each row by column name. What is not a column is left out.
+    source: Callable[[Snapshot], Iterable[Row]]
+    indexed: tuple[str, ...] = ()
+
+    def without(self, names: Collection[str]) -> Self:
+        return replace(self, columns=tuple(one for one in self.columns if one.name not in names))
+
+    def rows(self, snapshot: Snapshot) -> Iterator[tuple[Any, ...]]:
+        return map(itemgetter(*(one.name for one in self.columns)), self.source(snapshot))
+
+
+def stored(store: Store, model: type[M]) -> Iterator[Any]:
+    """Every record of a kind, without holding them all in memory."""
+    shape = shape_of(model)
+    after: list[Any] = []
+    while found := store.find(model, *after, limit=_PAGE):
+        yield from found
+        last = tuple(getattr(found[-1], name) for name in shape.key)
+        after = [tuple_(*shape.table.primary_key) > last]
+
+
+def of_records(name: str, model: type[Record], indexed: tuple[str, ...] = ()) -> Table:
+    """A kind of record, as it was entered."""
+    shape = shape_of(model)
+    names = {one: _KNOWN_AS.get(one, one) for one in (*shape.key, *shape.fields)}
+
+    def source(snapshot: Snapshot) -> Iterator[Row]:
+        for record in stored(snapshot.book.store, model):
+            yield {known: getattr(record, field) for field, known in names.items()}
+
+    listed = tuple(
+        Column(known, isinstance(shape.table.columns[field].type, Integer))
+        for field, known in names.items()
+    )
+    return Table(name, tuple(names[one] for one in shape.key), listed, source, indexed)
