@@ -1,0 +1,79 @@
+"""How the API says no: typed errors in a payload, and masked ones for what nobody expected."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Self
+
+import strawberry
+from graphql import GraphQLError
+from strawberry.utils.str_converters import to_camel_case
+
+from yakkan_api.context import Info
+from yakkan_api.scalars import about
+from yakkan_core.messages import Note, in_both
+from yakkan_core.refusal import Fault, Refused
+from yakkan_core.trouble import logged
+
+
+@strawberry.type(description="Something said in both languages, with a code for scripts.")
+class Message:
+    code: str = about("A stable name, such as `MISSING_READING`.")
+    message: str = about("In English.")
+    message_ja: str = about("In Japanese.")
+
+    @classmethod
+    def of(cls, reason: Note) -> Self:
+        return cls(code=reason.code, **in_both(reason))
+
+
+@strawberry.type(description="What is wrong with an input, or worth a second look.")
+class Problem(Message):
+    field: str | None = about("The input field at fault, such as `readOn`, if it is one field.")
+
+    @classmethod
+    def at(cls, fault: Fault) -> Self:
+        # A file has a `kwh_BAND` column for each band, where an input has one list.
+        field = "bands" if fault.column.startswith("kwh_") else to_camel_case(fault.column) or None
+        return cls(code=fault.code, field=field, **in_both(fault.reason))
+
+
+@strawberry.interface(description="What every mutation returns.")
+class Payload:
+    errors: list[Problem] = about(
+        "Why it was refused, in which case nothing changed. Empty if it was done.",
+        default_factory=list,
+    )
+
+
+@contextmanager
+def refusals_into(payload: Payload, info: Info) -> Iterator[None]:
+    try:
+        yield
+    except Refused as refused:
+        payload.errors = [Problem.at(fault) for fault in refused.faults]
+        info.context.refused = True
+
+
+def top_level(refused: Refused, at: GraphQLError | None = None) -> list[GraphQLError]:
+    """A refusal where there is no payload to carry it."""
+    return [
+        GraphQLError(
+            one.message,
+            at.nodes if at else None,
+            path=at.path if at else None,
+            extensions={"code": one.code, "field": one.field, "messageJa": one.message_ja},
+        )
+        for one in map(Problem.at, refused.faults)
+    ]
+
+
+def shown(errors: Sequence[GraphQLError]) -> list[GraphQLError]:
+    """An unexpected error's own words may quote a customer's data, so they never leave."""
+    safe = []
+    for error in errors:
+        cause = error.original_error
+        if cause is None or isinstance(cause, GraphQLError):  # a fault of the query itself
+            safe.append(error)
+        else:
+            safe += top_level(cause if isinstance(cause, Refused) else logged(cause), error)
+    return safe

@@ -1,0 +1,62 @@
+"""The schema, put together from each subject's queries and mutations."""
+
+import asyncio
+from typing import Any, NamedTuple
+
+import strawberry
+from graphql import GraphQLError
+from strawberry.exceptions import MissingQueryError
+from strawberry.http import process_result
+from strawberry.schema.config import StrawberryConfig
+from strawberry.schema.exceptions import CannotGetOperationTypeError
+from strawberry.types import ExecutionContext, ExecutionResult
+
+from yakkan_api.bills import BillMutations, BillQueries
+from yakkan_api.context import Context
+from yakkan_api.contracts import ContractQueries
+from yakkan_api.errors import shown, top_level
+from yakkan_api.readings import ReadingMutations
+from yakkan_api.scalars import SCALARS
+from yakkan_core.book import Book
+from yakkan_core.refusal import refusal
+
+
+@strawberry.type(description="Questions to the book.")
+class Query(ContractQueries, BillQueries):
+    pass
+
+
+@strawberry.type(description="Actions on the book. Each is done whole or not at all.")
+class Mutation(ReadingMutations, BillMutations):
+    pass
+
+
+class _Schema(strawberry.Schema):
+    async def execute(self, *args: Any, **kwargs: Any) -> ExecutionResult:
+        result = await super().execute(*args, **kwargs)
+        if result.errors:
+            result.errors = shown(result.errors)
+        return result
+
+    def process_errors(
+        self, errors: list[GraphQLError], execution_context: ExecutionContext | None = None
+    ) -> None:
+        """Strawberry would log the query, which may hold a customer's data."""
+
+
+schema = _Schema(Query, Mutation, config=StrawberryConfig(scalar_map=SCALARS))
+
+
+class Answer(NamedTuple):
+    response: dict[str, Any]
+    failed: bool
+
+
+def answer(book: Book, query: str, variables: dict[str, Any] | None = None) -> Answer:
+    """Run one operation with no server."""
+    context = Context(book)
+    try:
+        result = asyncio.run(schema.execute(query, variables, context))
+    except (MissingQueryError, CannotGetOperationTypeError):
+        result = ExecutionResult(None, top_level(refusal("fault.no_operation")))
+    return Answer(dict(process_result(result)), bool(result.errors) or context.refused)
