@@ -254,6 +254,8 @@ def _past(
     wanted = [one for one in wanted if one <= shift(month, 2)]
     runs = load_runs(store, [contract.contract], wanted).get(contract.contract) if wanted else None
     known = [period.month for period, _ in file.read[:1]]
+    # Rating must find the period that holds the day of an agreed kW, metered or not.
+    known += [shift(month_of(one.kw_since), -1) for one in supply.states if one.kw_since]
     half_hours = None
     if runs:
         first = min(run.since for run in runs)
