@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from yakkan_tariffs.money import ONE, ZERO, Rounding
+from yakkan_tariffs.money import ONE, SEN, ZERO, Rounding
 from yakkan_tariffs.notes import note
 from yakkan_tariffs.termsfile.values import (
     Count,
@@ -79,6 +79,11 @@ class Spot(Charge):
     loss_rate: LossRate = ZERO
     add_tax: bool = True
     cap: Positive | None = None
+
+    def __post_init__(self) -> None:
+        # Spot prices are kept in whole sen.
+        if self.cap is not None and self.cap % SEN:
+            raise Unsound(note("terms.too_many_digits", value=str(self.cap), most=2), "cap")
 
 
 @table

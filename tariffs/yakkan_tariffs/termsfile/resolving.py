@@ -65,7 +65,7 @@ class Version:
             try:
                 _, tree = self._tree_of(name)
                 for area in ("", *tree.get("in_area", ())):
-                    for voltage in ("", *tree.get("at_voltage", ())):
+                    for voltage in ("", *_VARIANTS["at_voltage"]):
                         self.plan(name, area, voltage)
             except BadTerms as bad:
                 found += [fault for fault in bad.faults if fault not in found]
@@ -84,12 +84,18 @@ class Version:
         for place in places:
             tree = merged(tree, _descend(self.tree, place)[1])
         tree.pop("like", None)
+        self._check_variants(places, tree, ())
+        return places, tree
+
+    def _check_variants(self, places: list[Keys], tree: Tree, within: Keys) -> None:
+        """An area's table may have voltages of its own."""
         for table, choices in _VARIANTS.items():
             variants = tree.get(table, {})
             for key in variants if isinstance(variants, dict) else [""]:
+                keys = (*within, table, key)
                 if key not in choices or not isinstance(variants[key], dict):
-                    raise BadTerms(self._fault(places, (table, key), unknown_key(key, choices)))
-        return places, tree
+                    raise BadTerms(self._fault(places, keys, unknown_key(key, choices)))
+                self._check_variants(places, variants[key], keys)
 
     def _lineage(self, place: Keys, heirs: tuple[Keys, ...]) -> Iterator[Keys]:
         like = _descend(self.tree, place)[1].get("like", [])
