@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from textual.app import ComposeResult
-from textual.binding import Binding
-from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.containers import Horizontal, Vertical
 from textual.content import Content
 from textual.timer import Timer
 from textual.widgets import Button, Footer, Input, Static
@@ -19,7 +18,7 @@ from yakkan_core.messages import say, text
 from yakkan_core.refusal import Fault, Refused
 from yakkan_tui.dialogs.confirm import Confirm
 from yakkan_tui.keys import Dialog, Keys, key
-from yakkan_tui.widgets.field import Field
+from yakkan_tui.widgets.field import BETWEEN_FIELDS, Field
 from yakkan_tui.work import in_background
 
 PAUSE_SECONDS = 0.3
@@ -48,8 +47,7 @@ class RecordForm(Dialog[Fields | None]):
     BINDINGS: ClassVar[Keys] = [
         key("ctrl+s,f2", "save", "save"),
         key("escape", "leave", "cancel"),
-        Binding("down", "app.focus_next", show=False),
-        Binding("up", "app.focus_previous", show=False),
+        *BETWEEN_FIELDS,
     ]
 
     def __init__(self, book: Book, form: Form) -> None:
@@ -69,7 +67,7 @@ class RecordForm(Dialog[Fields | None]):
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog") as dialog:
             dialog.border_title = Content(self._form.title)
-            with VerticalScroll(id="fields", can_focus=False):
+            with Vertical(id="fields"):  # a VerticalScroll would take the arrow keys
                 yield from self._fields.values()
             with Vertical(id="foot"):
                 yield Static(id="trouble", markup=False)

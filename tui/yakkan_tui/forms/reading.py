@@ -11,7 +11,7 @@ from yakkan_tui.dialogs.record_form import Form
 _UNREAD = ("held.missing_reading", "held.reading_gap")
 
 
-def unread_period(billed: Billed) -> dict[str, str]:
+def _unread_period(billed: Billed) -> dict[str, str]:
     """The dates of the reading that a bill lacks, if it lacks one."""
     for reason in billed.reasons if isinstance(billed, HeldView) else ():
         if reason.key in _UNREAD:
@@ -27,7 +27,7 @@ def next_reading_form(book: Book, contract: str) -> Form:
 
 def bill_reading_form(book: Book, billed: Billed) -> Form:
     """The reading that the bill lacks, or else the one that it was rated from."""
-    if period := unread_period(billed):
+    if period := _unread_period(billed):
         return _form(book, {"contract": billed.contract, **period}, billed.plan)
     where = {"contract": billed.contract, "from": str(billed.first_day)}
     held = list_records(book, "readings", where)

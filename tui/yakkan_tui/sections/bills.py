@@ -20,7 +20,8 @@ from yakkan_core.billing.warnings import list_warnings
 from yakkan_core.messages import say, text
 from yakkan_tui.dialogs.bill import BillSheet
 from yakkan_tui.dialogs.record_form import RecordForm
-from yakkan_tui.forms.reading import bill_reading_form, unread_period
+from yakkan_tui.forms.mending import mending_of
+from yakkan_tui.forms.reading import bill_reading_form
 from yakkan_tui.keys import Keys, key
 from yakkan_tui.sections.section import Section, Sitting
 from yakkan_tui.widgets.details import Details, pairs
@@ -142,7 +143,7 @@ class Bills(Section):
                 details.show(f"{bill.contract}  {bill.customer_name}", sheet)
             case HeldView() as held:
                 said = [say(reason) for reason in held.reasons]
-                said += [text("ui.held.mend")] * bool(unread_period(held))
+                said += [text("ui.held.mend")] * bool(mending_of(held))
                 details.show(f"{held.contract}  {held.customer_name}", "\n".join(said))
             case WarningView() as warning:
                 details.show(warning.contract, say(warning.reason))
@@ -166,8 +167,8 @@ class Bills(Section):
         chosen = self._list.grid.chosen
         if isinstance(chosen, BillView):
             self.app.push_screen(BillSheet(chosen))
-        elif isinstance(chosen, HeldView) and unread_period(chosen):
-            self.action_reading()
+        elif isinstance(chosen, HeldView) and (mending := mending_of(chosen)):
+            self.app.push_screen(RecordForm(self.book, mending(self.book, chosen)))
         elif chosen:
             self.query_one(Details).focus()
 

@@ -9,6 +9,7 @@ from textual.containers import Horizontal
 from textual.widgets import DataTable, Input
 
 from yakkan_core.contracts.finding import ContractView, count_contracts, list_contracts
+from yakkan_core.entry.records import Fields
 from yakkan_core.messages import text
 from yakkan_tui.dialogs.record_form import RecordForm
 from yakkan_tui.forms.contract import contract_form, customer_form
@@ -45,7 +46,8 @@ class Contracts(Section):
         key("f3,e", "edit", "edit"),
         key("f4,r", "reading", "reading"),
         key("f5,c", "customer", "customer"),
-        Binding("down,escape", "to_list", show=False),
+        key("escape", "show_all", "show_all", show=False),
+        Binding("down", "to_list", show=False),
     ]
 
     def __init__(self, sitting: Sitting, name: str) -> None:
@@ -94,7 +96,16 @@ class Contracts(Section):
         self.take_focus()
 
     def action_add(self) -> None:
-        self.app.push_screen(RecordForm(self.book, contract_form(self.book)))
+        self.app.push_screen(RecordForm(self.book, contract_form(self.book)), self._added)
+
+    def _added(self, saved: Fields | None) -> None:
+        """The new contract comes under the cursor, ready for its first reading."""
+        if saved:
+            self.query_one(Input).value = saved["contract"]
+
+    def action_show_all(self) -> None:
+        self.query_one(Input).clear()
+        self.take_focus()
 
     @on(DataTable.RowSelected)
     async def _selected(self) -> None:

@@ -2,16 +2,30 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from rich.text import Text
 from textual import on
 from textual.app import ComposeResult
+from textual.binding import Binding
 from textual.containers import Horizontal, Vertical
 from textual.message import Message
 from textual.widgets import Input, Label, Select, Static
 
 from yakkan_core.entry.columns import Column
 from yakkan_core.messages import is_known, text
+from yakkan_tui.keys import Keys
+
+BETWEEN_FIELDS: Keys = [
+    Binding("down", "app.focus_next", show=False),
+    Binding("up", "app.focus_previous", show=False),
+]
+
+
+class Choice(Select[str]):
+    """The arrows pass over it, as over any field. Enter opens it."""
+
+    BINDINGS: ClassVar[Keys] = BETWEEN_FIELDS
 
 
 def _word(key: str, otherwise: str) -> str:
@@ -40,10 +54,10 @@ class Field(Horizontal):
         super().__init__(id=f"field-{column.name}")
         self.column, self.initial = column, value
         self._remark = Static(classes="remark", markup=False)
-        self.entry: Input | Select[str]
+        self.entry: Input | Choice
         if options := _options(column, value, choices):
             chosen = value or Select.NULL
-            self.entry = Select(options, value=chosen, prompt=text("ui.form.choose"), compact=True)
+            self.entry = Choice(options, value=chosen, prompt=text("ui.form.choose"), compact=True)
         else:
             # Always text: a numeric Input drops a full-width minus.
             example = column.example and text("ui.form.example", example=column.example)

@@ -1,0 +1,71 @@
+"""Make the READMEs' pictures from the real UI on the demo book: python scripts/screenshots.py"""
+
+import asyncio
+import html
+import os
+import re
+import tempfile
+from pathlib import Path
+
+from rich.cells import cell_len
+
+from yakkan_core.book import Book
+from yakkan_core.demo import DEMO_MONTH, make_demo
+from yakkan_core.messages import LANGUAGES, set_language
+from yakkan_tui.app import YakkanApp
+from yakkan_tui.widgets.grid import Grid
+
+IMAGES = Path(__file__).parents[1] / "docs" / "images"
+SIZE = (132, 28)
+CELL = 12.2
+FONTS = "'DejaVu Sans Mono', Menlo, Consolas, 'Noto Sans CJK JP', monospace"
+_TEXT = re.compile(
+    r'<text (class="[^"]*") x="([\d.]+)" (y="[\d.]+") textLength[^>]*>([^<]*)</text>'
+)
+
+
+def _placed(match: re.Match[str]) -> str:
+    """Rich sizes a run by its characters, not its cells, which squeezes full-width text."""
+    style, x, y, pieces = match[1], float(match[2]), match[3], []
+    # Word by word, since renderers differ on spaces, and each full-width letter on its own.
+    for run in re.findall(r"[!-~]+|─+|━+|.", html.unescape(match[4])):
+        width = cell_len(run) * CELL
+        wide = cell_len(run) > len(run)
+        place = f'x="{x + 1:.1f}"' if wide else f'x="{x:.1f}" textLength="{width:.1f}"'
+        if run.strip():
+            size = ' style="font-size:22px"' * wide
+            pieces.append(f"<text {style} {place} {y}{size}>{html.escape(run)}</text>")
+        x += width
+    return "".join(pieces)
+
+
+def lined_up(svg: str) -> str:
+    """Also drops the web font, so that the picture fetches nothing."""
+    svg = re.sub(r"@font-face \{.*?\}", "", svg, flags=re.DOTALL)
+    svg = re.sub(r"font-family: Fira Code[^;]*", f"font-family: {FONTS}", svg)
+    svg = svg.replace("font-size: 20px", "font-size: 20.26px")  # at which a letter fills its cell
+    return re.sub(r"\n\s*\n", "\n", _TEXT.sub(_placed, svg))
+
+
+async def picture(book: Book) -> str:
+    app = YakkanApp(book.path, book, DEMO_MONTH)
+    async with app.run_test(size=SIZE) as pilot, asyncio.timeout(60):
+        while not any(grid.records for grid in app.screen.query(Grid)):
+            await pilot.pause(0.1)
+        await pilot.pause(0.5)
+        return lined_up(app.export_screenshot())
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as home:
+        os.environ["YAKKAN_HOME"] = home
+        with Book.open(make_demo()) as book:
+            for lang in LANGUAGES:
+                set_language(lang)
+                svg = asyncio.run(picture(book))
+                (IMAGES / f"bills.{lang}.svg").write_text(svg, encoding="utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+import pytest
+
+from tests.tui.keyboard import sitting_at
+from yakkan_core.entry.records import list_records
+from yakkan_core.messages import set_language, text
+
+
+@pytest.mark.parametrize("lang", ["ja", "en"])
+async def test_from_an_empty_book_to_a_bill_without_letter_keys(book, lang):
+    set_language(lang)
+    async with sitting_at(book) as clerk:
+        await clerk.press("f7")
+        await clerk.sees(text("ui.empty.contracts"))
+        await clerk.press("f2")
+        for typed in ("H-1", "C-1", "[bold]A[/]"):
+            await clerk.type(typed, "enter")
+        assert text("field.amperes") not in clerk.screen
+        await clerk.press("enter", *"hokkaido/b", "enter", "tab")
+        await clerk.sees(text("field.amperes"))
+        assert text("field.kva") not in clerk.screen
+        await clerk.type("2026-05-12", "enter", "enter")
+        await clerk.type("３０", "enter", "enter")
+        await clerk.type("12", "ctrl+s")
+        await clerk.sees("[bold]A[/]", "30 A", "1 / 1")
+
+        await clerk.press("f4")
+        await clerk.type("2026/6/12", "enter")
+        await clerk.type("２６０", "ctrl+s")
+        await clerk.no_longer_sees(text("field.read_on"))
+        await clerk.press("f7")
+        # 1,254 + 4,226.40 + 5,625.20 − 1,861.60 − 2.60 → 9,241, and the surcharge of 1,086.
+        await clerk.sees("10,327", "[bold]A[/]", "05/12-06/11")
+
+        await clerk.press("enter", "down", "down", "down")
+        await clerk.sees("[bold]A[/]", "10,327", "938", "260 kWh × -7.16", "別表2", "2026-03")
+
+
+async def test_a_held_bill_leads_to_its_reading(clerk):
+    clerk.contract(start="2026-05-12")
+    async with sitting_at(clerk.book) as at:
+        await at.press("right")
+        await at.sees("Held 1", "There is no reading from 2026-05-12 to 2026-06-12")
+        await at.press("enter")
+        await at.type("260", "f2")
+        await at.sees("Held 0", "Drafts 1", "10,327")
+
+
+async def test_a_bill_held_for_a_contracts_field_leads_to_that_field(clerk):
+    clerk.contract(start="2026-05-12", reading_day="")
+    clerk.reading(kwh=260)
+    async with sitting_at(clerk.book) as at:
+        await at.press("right")
+        await at.sees("reading_day", "Press Enter")
+        await at.press("enter")
+        await at.type("12", "ctrl+s")
+        await at.sees("Held 0", "10,327")
+
+
+async def test_a_mistyped_reading_is_mended_from_its_bill(clerk):
+    clerk.contract()
+    clerk.reading(kwh=620)
+    async with sitting_at(clerk.book) as at:
+        await at.sees("05/12-06/11")
+        await at.press("r", *"260", "ctrl+s")
+        await at.sees("10,327")
+    assert [one["kwh"] for one in list_records(clerk.book, "readings")] == ["260"]
+
+
+async def test_another_writers_change_shows_and_months_turn(clerk):
+    clerk.contract()
+    async with sitting_at(clerk.book, size=(140, 40)) as at:
+        await at.sees("Held 1")
+        clerk.reading(kwh=260)
+        await at.sees("Total 10,327 yen (tax 938)")
+        await at.press("f6")
+        await at.sees("Bills for 2026-07", "Drafts 0")
+        assert "10,327" not in at.screen
+
+
+async def test_a_bill_whose_reading_is_not_yet_expected_waits(clerk):
+    clerk.contract()
+    async with sitting_at(clerk.book) as at:
+        at.app.screen.sitting.month = "2090-01"
+        await at.press("f6", "right", "right")
+        await at.sees("Waiting 1", "Held 0", "no reading from 2090-01-12")
