@@ -16,7 +16,7 @@ from yakkan_tui.app import YakkanApp
 from yakkan_tui.widgets.grid import Grid
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-SIZE = (132, 28)
+SIZE = (136, 25)
 CELL = 12.2
 FONTS = "'DejaVu Sans Mono', Menlo, Consolas, 'Noto Sans CJK JP', monospace"
 _TEXT = re.compile(

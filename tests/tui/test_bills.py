@@ -15,7 +15,9 @@ async def test_from_an_empty_book_to_a_bill_without_letter_keys(book, lang):
         for typed in ("H-1", "C-1", "[bold]A[/]"):
             await clerk.type(typed, "enter")
         assert text("field.amperes") not in clerk.screen
-        await clerk.press("enter", *"hokkaido/b", "enter", "tab")
+        await clerk.press("enter")
+        await clerk.sees(f"esc {text('ui.key.back')}")
+        await clerk.press(*"hokkaido/b", "enter", "tab")
         await clerk.sees(text("field.amperes"))
         assert text("field.kva") not in clerk.screen
         await clerk.type("2026-05-12", "enter", "enter")

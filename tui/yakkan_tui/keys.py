@@ -11,11 +11,13 @@ from yakkan_core.messages import text
 T = TypeVar("T")
 Keys = list[BindingType]
 _OURS = "ui.key."
+# What Textual's own widgets would put in the footer, in English.
+_BUILT_IN = {"Dismiss menu": "ui.key.back"}
 
 
 def key(keys: str, action: str, word: str, show: bool = True, priority: bool = False) -> Binding:
     """The first key must not print a character, so that it works with an input method on."""
-    return Binding(keys, action, _OURS + word, show=show, priority=priority, tooltip=_OURS + word)
+    return Binding(keys, action, _OURS + word, show=show, priority=priority)
 
 
 class WordedScreen(Screen[T]):
@@ -34,10 +36,11 @@ class WordedScreen(Screen[T]):
 
 def _worded(name: str, active: ActiveBinding) -> ActiveBinding:
     binding = active.binding
-    if not binding.description.startswith(_OURS):
+    word = _BUILT_IN.get(binding.description, binding.description)
+    if not word.startswith(_OURS):
         return active
     shown = name.title() if len(name) > 1 and name[1:].isdigit() else None
-    said = replace(binding, description=text(binding.description), tooltip="", key_display=shown)
+    said = replace(binding, description=text(word), key_display=shown)
     return active._replace(binding=said)
 
 
