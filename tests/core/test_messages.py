@@ -1,0 +1,61 @@
+import ast
+from string import Formatter
+
+import pytest
+
+from tests.support import ROOT
+from yakkan_core import messages
+from yakkan_core.entry.kinds import KINDS
+from yakkan_core.settings import SETTINGS
+
+FOLDER = ROOT / "core" / "yakkan_core" / "messages"
+WORDS = sorted({file.name.split(".")[0] for file in FOLDER.glob("*.toml")})
+
+
+def placeholders(wording):
+    return {name for _, name, _, _ in Formatter().parse(wording) if name}
+
+
+@pytest.mark.parametrize("word", WORDS)
+def test_each_message_has_both_languages_with_the_same_values(word):
+    for key, wordings in messages.section(word).items():
+        assert set(wordings) == {"ja", "en"}, key
+        if placeholders(wordings["ja"]) != {"ja"}:
+            assert placeholders(wordings["ja"]) == placeholders(wordings["en"]), key
+
+
+def keys_in_calls():
+    """Each call that is given a catalogue key, with the keywords that it passes."""
+    for path in ROOT.glob("*/yakkan_*/**/*.py"):
+        for call in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            for argument in call.args if isinstance(call, ast.Call) else ():
+                key = getattr(argument, "value", None)
+                word, _, rest = key.partition(".") if isinstance(key, str) else ("", "", "")
+                if word in WORDS and rest.replace("_", "").replace(".", "").isalnum():
+                    yield path.name, key, {keyword.arg for keyword in call.keywords}
+
+
+def test_every_key_in_the_source_is_in_the_catalogue_and_gets_its_values():
+    calls = [call for call in keys_in_calls() if not call[1].endswith((".toml", ".typ", ".tcss"))]
+    assert len(calls) > 200
+    assert [call for call in calls if not messages.is_known(call[1])] == []
+    for file, key, keywords in calls:
+        word, _, rest = key.partition(".")
+        if keywords and None not in keywords:
+            assert placeholders(messages.section(word)[rest]["en"]) <= keywords, (file, key)
+
+
+def test_every_column_and_setting_has_a_label():
+    names = [column.name for kind in KINDS.values() if kind.take for column in kind.columns]
+    keys = [*(f"field.{name}" for name in names), *(f"setting.{name}" for name in SETTINGS)]
+    assert [key for key in keys if not messages.is_known(key)] == []
+
+
+@pytest.mark.parametrize(
+    ("locale", "language"), [("ja_JP.UTF-8", "ja"), ("en_GB.UTF-8", "en"), ("C", "en")]
+)
+def test_the_default_follows_the_system(monkeypatch, locale, language):
+    monkeypatch.delenv("YAKKAN_LANG")
+    monkeypatch.setenv("LC_ALL", locale)
+    messages.set_language(None)
+    assert messages.language() == language
