@@ -39,6 +39,10 @@ def month_option(flag: str = "--month", help: str = "cli.month") -> Any:
     return typer.Option(flag, parser=parsed_by("month"), metavar="YYYY-MM", help=text(help))
 
 
+def yen_option(flag: str, help: str) -> Any:
+    return typer.Option(flag, parser=parsed_by("yen"), metavar="YEN", help=text(help))
+
+
 def flag(name: str, help: str) -> Any:
     return typer.Option(name, help=text(help))
 
@@ -50,6 +54,9 @@ Month = Annotated[str, month_option()]
 AnyMonth = Annotated[str | None, month_option()]
 FirstDay = Annotated[date, day_option("--from", "cli.from")]
 LastDay = Annotated[date | None, day_option("--to", "cli.to")]
+Day = Annotated[date | None, day_option("--date", "cli.date")]
+Customer = Annotated[str | None, typer.Option(metavar="ID", help=text("cli.customer"))]
+Contract = Annotated[str | None, typer.Option(metavar="ID", help=text("cli.contract"))]
 Pairs = Annotated[list[str] | None, typer.Argument(metavar="[NAME=VALUE]...")]
 
 

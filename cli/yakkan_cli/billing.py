@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from yakkan_cli.arguments import HELD, Json, Month, open_book
-from yakkan_cli.printing import print_json, print_table, progress_bar, tell
+from yakkan_cli.printing import print_json, print_rows, print_table, progress_bar, tell
 from yakkan_core.messages import say, text
 
 if TYPE_CHECKING:
@@ -91,3 +91,36 @@ def print_month(book: "Book", run: "MonthRun", chosen: list[str] | None = None) 
         print(text("cli.bill.summary", month=run.month, **counts))
     elif not (run.bills or run.held or run.waiting):
         print(text("cli.bill.not_due", contract=chosen[0], month=run.month))
+
+
+@commands.command(help=text("cli.summary"))
+def summary(context: typer.Context, month: Month, as_json: Json = False) -> None:
+    from dataclasses import asdict
+
+    from yakkan_core.billing.explaining import yen
+    from yakkan_core.billing.summary import summarise_month
+
+    with progress_bar("cli.bill.progress") as progress:
+        plans = summarise_month(open_book(context), month, progress)
+    if as_json:
+        listed = [{"plan": p.plan, "now": asdict(p.now), "before": asdict(p.before)} for p in plans]
+        print_json({"month": month, "plans": listed})
+        return
+    rows = []
+    for plan in plans:
+        both = (plan.now, plan.before)
+        for name in ("bills", "kwh", "total"):
+            head = plan.plan if name == "bills" else ""
+            rows.append((head, text(f"field.{name}"), *(getattr(sums, name) for sums in both)))
+        for charge, label in plan.labels.items():
+            rows.append(("", f"  {say(label)}", *(yen(one.charges.get(charge, 0)) for one in both)))
+    print_table(("plan", "", "this_month", "last_month"), rows, right=("this_month", "last_month"))
+
+
+@commands.command("confirm-figures", help=text("cli.confirm_figures"))
+def confirm_figures(context: typer.Context, month: Month, as_json: Json = False) -> None:
+    from yakkan_core.billing import warnings
+
+    confirmed = warnings.confirm_figures(open_book(context), month)
+    fields = ("series", "area", "month", "value", "source")
+    print_rows("figures", fields, confirmed, as_json, right=["value"])

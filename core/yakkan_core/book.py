@@ -41,6 +41,10 @@ def _store_at(path: Path, shown_as: Path) -> Store:
     return Store(path, lambda trouble: refusal(f"fault.book_{trouble}", path=shown_as))
 
 
+class _DryRun(Exception):
+    pass
+
+
 @dataclass(frozen=True, slots=True)
 class Book:
     """One retailer's records. Threads may share it."""
@@ -72,8 +76,13 @@ class Book:
     def acting_as(self, user: str) -> "Book":
         return replace(self, user=user)
 
-    def change(self, action: str, detail: str = "") -> AbstractContextManager[OpenChange]:
-        return open_change(self.store, self.user, action, detail)
+    @contextmanager
+    def change(self, action: str, detail: str = "", dry_run: bool = False) -> Iterator[OpenChange]:
+        """Written whole or not at all. A dry run does all the work and then takes it back."""
+        with suppress(_DryRun), open_change(self.store, self.user, action, detail) as change:
+            yield change
+            if dry_run:
+                raise _DryRun
 
     def revision(self) -> int:
         """Moves whenever anyone changes the book."""

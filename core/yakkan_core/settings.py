@@ -6,6 +6,7 @@ from typing import NamedTuple
 from yakkan_core.actions import action
 from yakkan_core.book import Book
 from yakkan_core.entry import values
+from yakkan_core.invoicing.retailer import invoice_prefix, registration_number
 from yakkan_core.refusal import Refused, refusal
 from yakkan_sqlite.shapes import plain
 from yakkan_sqlite.store import Store
@@ -18,6 +19,13 @@ class Known(NamedTuple):
 
 
 SETTINGS = {
+    "name": Known(values.words),
+    "postal_code": Known(values.code),
+    "address": Known(values.words),
+    "phone": Known(values.code),
+    "registration_number": Known(registration_number),
+    "bank_account": Known(values.words),
+    "invoice_prefix": Known(invoice_prefix, "Y-"),
     "subsidy": Known(values.OneOf("on", "off"), "on"),
     "waiting_days": Known(values.whole(0, 60), "5"),
 }

@@ -5,6 +5,7 @@ import sqlite3
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -75,6 +76,7 @@ class Store:
         driver = sqlite3.connect(address, _WAIT_SECONDS, uri=True, check_same_thread=False)
         driver.execute("PRAGMA synchronous = FULL")
         driver.execute("PRAGMA cache_size = -32000")
+        driver.create_function("sen", 1, lambda yen: int(Decimal(yen) * 100), deterministic=True)
         return driver
 
     def _name_the_trouble(self, context: ExceptionContext) -> None:

@@ -33,7 +33,14 @@ class Figure(NamedTuple):
     def origin(self) -> Note:
         facts = {"series": f"{self.series} {self.area}".strip(), "month": self.month}
         if self.source:
-            return note("why.shipped", **facts, value=shown(self.value), source=self.source)
+            return note(
+                "why.shipped",
+                **facts,
+                name=self.series,
+                area=self.area,
+                value=shown(self.value),
+                source=self.source,
+            )
         return note("why.entered", **facts, value=shown(self.value))
 
 

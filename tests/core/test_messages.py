@@ -20,8 +20,7 @@ def placeholders(wording):
 def test_each_message_has_both_languages_with_the_same_values(word):
     for key, wordings in messages.section(word).items():
         assert set(wordings) == {"ja", "en"}, key
-        if placeholders(wordings["ja"]) != {"ja"}:
-            assert placeholders(wordings["ja"]) == placeholders(wordings["en"]), key
+        assert placeholders(wordings["ja"]) - {"ja"} == placeholders(wordings["en"]) - {"en"}, key
 
 
 def keys_in_calls():

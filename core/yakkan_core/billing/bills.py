@@ -25,7 +25,7 @@ from yakkan_core.book import Book, today
 from yakkan_core.contracts.finding import contract_named, find_customers
 from yakkan_core.entry import values
 from yakkan_core.settings import setting
-from yakkan_sqlite.store import among
+from yakkan_sqlite.store import among, as_json
 from yakkan_sqlite.tables.drafts import Draft, DraftItem
 from yakkan_tariffs.bill import Item
 from yakkan_tariffs.months import DAY
@@ -95,11 +95,24 @@ def _heads(book: Book, drafts: Sequence[Draft]) -> list[tuple[Any, ...]]:
 def bill_views(book: Book, drafts: Sequence[Draft], with_lines: bool = True) -> list[BillView]:
     refs = {ref for draft in drafts if with_lines for ref in refs_in(draft.body)}
     items = {one.ref: item_from(one.body) for one in book.store.find(DraftItem, ref=refs)}
+    numbers = {
+        (contract, month): number
+        for contract, month, number in book.store.sql(
+            "SELECT contract, bill.month, number FROM issued_bill AS bill"
+            " JOIN invoice ON invoice.id = bill.invoice WHERE revision = 0"
+            " AND contract IN (SELECT value FROM json_each(?))"
+            " AND bill.month IN (SELECT value FROM json_each(?))"
+            " AND invoice.id NOT IN (SELECT invoice FROM void)",
+            as_json([draft.contract for draft in drafts]),
+            as_json(list({draft.month for draft in drafts})),
+        )
+    }
     views = []
     for head, one in zip(_heads(book, drafts), drafts, strict=True):
         sums = (one.kwh, one.total, one.tax, one.surcharge)
         body = read_body(one.body, items) if with_lines else Body([], {}, [])
-        fields: tuple[Any, ...] = (*head, *sums, *body)
+        number = numbers.get((one.contract, one.month))
+        fields: tuple[Any, ...] = (*head, *sums, *body, one.body, number)
         views.append(BillView(*fields))
     return views
 

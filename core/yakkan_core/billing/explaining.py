@@ -39,10 +39,9 @@ def explain_line(line: LineView) -> list[str]:
 def explain(bill: BillView) -> str:
     who = {"contract": bill.contract, "customer": f"{bill.customer} {bill.customer_name}".strip()}
     period = {"first": bill.first_day, "last": bill.last_day, "kwh": f"{bill.kwh:,}"}
-    days = (bill.last_day - bill.first_day).days + 1
     said = [
         text("word.bill.head", **who, month=bill.month, plan=bill.plan),
-        text("word.bill.period", **period, days=days),
+        text("word.bill.period", **period, days=bill.days),
         *filter(None, [facts_of(bill)]),
         *map(say, bill.notes),
         "",

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -94,6 +94,14 @@ class Billed:
     first_day: date
     last_day: date
 
+    @property
+    def days(self) -> int:
+        return (self.last_day - self.first_day).days + 1
+
+    def held_for(self, *reasons: Note) -> "HeldView":
+        head = (getattr(self, one.name) for one in fields(Billed))
+        return HeldView(*head, reasons=list(reasons), expected=None, waiting=False)  # type: ignore[misc]
+
     def _head(self) -> dict[str, object]:
         return {
             "contract": self.contract,
@@ -113,6 +121,10 @@ class BillView(Billed):
     lines: list[LineView]
     facts: dict[str, Decimal]
     notes: list[Note]
+    # The lines as they are stored.
+    body: str = ""
+    # The number of the invoice that this contract's month is on, once it is issued.
+    invoice: str | None = None
 
     def as_json(self, explained: bool = False) -> dict[str, object]:
         bill = self._head() | {
@@ -120,6 +132,7 @@ class BillView(Billed):
             "total": self.total,
             "tax": self.tax,
             "surcharge": self.surcharge,
+            "invoice": self.invoice,
             "facts": {name: plain(value) for name, value in self.facts.items()},
             "lines": [line.as_json(explained) for line in self.lines],
         }

@@ -6,7 +6,15 @@ from itertools import groupby
 from sqlmodel import col
 
 from yakkan_core.actions import action
-from yakkan_core.billing.drafting import current_drafts
+from yakkan_core.billing.checks import (
+    UnitPair,
+    odd_bills,
+    odd_prices,
+    odd_units,
+    shipped_in_use,
+    units_in_use,
+)
+from yakkan_core.billing.drafting import current_drafts, refresh_drafts
 from yakkan_core.billing.views import WarningView, notes_from
 from yakkan_core.book import Book, today
 from yakkan_core.entry import values
@@ -14,8 +22,9 @@ from yakkan_core.messages import note
 from yakkan_core.pricing.prices import EXPIRY_NOTICE, expiring_prices
 from yakkan_core.pricing.rates import catalogue_of, figures_of
 from yakkan_core.settings import setting
+from yakkan_sqlite.tables import pricing
 from yakkan_sqlite.tables.drafts import Draft
-from yakkan_tariffs.figures import SUBSIDIES
+from yakkan_tariffs.figures import SUBSIDIES, Figure, shipped
 from yakkan_tariffs.months import day_in, shift
 
 
@@ -24,9 +33,14 @@ def list_warnings(book: Book, month: str, contracts: list[str] | None = None) ->
     month = values.read(values.month, month, "month")
     with current_drafts(book, month, contracts):
         warned = book.store.find(Draft, col(Draft.warnings).is_not(None), month=month)
+        units = units_in_use(book, month)
         warnings = [
             *_subsidy_unknown(book, month),
+            *_unconfirmed(month, units),
+            *{repr(one): one for one in odd_units(units)}.values(),
+            *odd_prices(book, month),
             *_expiring(book, month),
+            *odd_bills(book, month),
             *(
                 WarningView(reason, draft.contract)
                 for draft in warned
@@ -34,6 +48,26 @@ def list_warnings(book: Book, month: str, contracts: list[str] | None = None) ->
             ),
         ]
     return [one for one in warnings if contracts is None or one.contract in ("", *contracts)]
+
+
+def _unconfirmed(month: str, units: list[UnitPair]) -> list[WarningView]:
+    steps = (step.args for _, step in sorted(shipped_in_use(units).items()))
+    figures = "; ".join(f"{one['series']} {one['month']} = {one['value']}" for one in steps)
+    return (
+        [WarningView(note("warning.unconfirmed", figures=figures, month=month))] if figures else []
+    )
+
+
+@action
+def confirm_figures(book: Book, month: str) -> list[Figure]:
+    """Enter the shipped figures that the month's bills use, once someone has checked them."""
+    month = values.read(values.month, month, "month")
+    refresh_drafts(book, month)
+    with book.change("confirm figures", month) as change, current_drafts(book, month):
+        figures = [shipped()[key] for key in sorted(shipped_in_use(units_in_use(book, month)))]
+        fields = ("series", "area", "month", "value")
+        change.put(pricing.Figure, (dict(zip(fields, one, strict=False)) for one in figures))
+    return figures
 
 
 def _subsidy_unknown(book: Book, month: str) -> list[WarningView]:

@@ -82,7 +82,8 @@ SELECT origin, number, other.contract, ours.supply_point FROM entered
 JOIN contract AS ours ON ours.contract = entered.contract
 JOIN contract AS other ON other.supply_point = ours.supply_point AND other.contract <> ours.contract
 WHERE kind = 'contract' AND changed
-  AND other.start < coalesce(ours."end", '9999-12-31') AND ours.start < coalesce(other."end", '9999-12-31')
+  AND other.start < coalesce(ours."end", '9999-12-31')
+  AND ours.start < coalesce(other."end", '9999-12-31')
 """
 _STRANDED_READINGS = """
 SELECT origin, number, reading.since, read_on, reading.since < start FROM entered

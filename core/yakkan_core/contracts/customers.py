@@ -5,6 +5,17 @@ from yakkan_core.entry.columns import Column, Kind, Row
 from yakkan_core.entry.entering import Entry
 from yakkan_sqlite.tables.contracts import Customer
 
+_METHODS = values.OneOf("transfer", "debit", "card", "convenience", "cash")
+PAYMENT_METHOD = Column("payment_method", _METHODS, "transfer")
+
+
+def require_customers(entry: Entry, rows: list[Row]) -> None:
+    codes = {row.values.get("customer") for row in rows}
+    known = {one.customer for one in entry.store.find(Customer, customer=codes)}
+    for row in rows:
+        if (code := row.values.get("customer")) and code not in known:
+            entry.fault(row, "customer", "fault.unknown_customer", customer=code)
+
 
 def _take(entry: Entry, rows: list[Row]) -> None:
     entry.write(Customer, rows)
@@ -21,7 +32,7 @@ CUSTOMERS = Kind(
         Column("address", values.words, "見本県見本市1-2-3"),
         Column("phone", values.code),
         Column("email", values.code),
-        Column("payment_method", values.code, "transfer"),
+        PAYMENT_METHOD,
         Column("bank_code", values.digits(4)),
         Column("branch_code", values.digits(3)),
         Column("account_type", values.code),

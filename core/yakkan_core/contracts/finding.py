@@ -87,3 +87,10 @@ def contract_named(book: Book, code: str) -> ContractView:
     if not found:
         raise refusal("fault.unknown_contract", "contract", contract=code)
     return found[0]
+
+
+def customer_named(book: Book, code: str) -> Customer:
+    found = book.store.get(Customer, folded(code).strip())
+    if found is None:
+        raise refusal("fault.unknown_customer", "customer", customer=code)
+    return found

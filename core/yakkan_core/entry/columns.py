@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from yakkan_core.entry import values
+from yakkan_core.messages import Note
+from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.record import Record
 
 if TYPE_CHECKING:
@@ -75,6 +77,10 @@ class Kind:
     more_columns: Callable[[str], Column | None] = lambda name: None
     # From a stored record to its columns' values, where they are not its fields.
     as_columns: Callable[[Any], dict[str, Any]] = lambda record: record._asdict()
+    # Field values that tell its records from others in the same table.
+    only: Mapping[str, Any] = field(default_factory=dict)
+    # Why a record may not be removed, if it may not.
+    kept: Callable[[Store, Any], Note | None] = lambda store, record: None
 
     def column(self, name: str) -> Column | None:
         named = (column for column in self.columns if column.name == name)

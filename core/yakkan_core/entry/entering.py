@@ -1,8 +1,9 @@
 """One entry of rows into the book: all of them or none, with every fault listed."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
@@ -57,6 +58,8 @@ class Entry:
         self.replace = replace
         self.report = Report(kind.name)
         self.faults: list[Fault] = []
+        # For each origin, how often it has held each row that has no key of its own.
+        self.occurrences: dict[int, Counter[str]] = {}
         self._origins: list[Origin] = []
         # On disk, so that memory stays flat however many rows there are.
         self.store.sql("DROP TABLE IF EXISTS temp.entered")
@@ -260,16 +263,12 @@ def supplying(contracts: Sequence[Contract], day: date | None) -> Contract | Non
     return on_day[0] if len(on_day) == 1 else None
 
 
-class _DryRun(Exception):
-    pass
-
-
 @contextmanager
 def entering(
     book: Book, kind: Kind, action: str, detail: str, replace: bool, dry_run: bool
 ) -> Iterator[Entry]:
     """Rows are written as they come, and all rolled back if any has a fault."""
-    with suppress(_DryRun), book.change(action, detail) as change:
+    with book.change(action, detail, dry_run) as change:
         entry = Entry(book, change, kind, replace)
         entry.report.dry_run = dry_run
         yield entry
@@ -281,8 +280,6 @@ def entering(
                 sorted(entry.faults, key=lambda one: (files.index(one.file), one.row or 0))
             )
         book.store.sql("DROP TABLE temp.entered")
-        if dry_run:
-            raise _DryRun
 
 
 def value_of(field: str) -> Callable[[Row], Any]:

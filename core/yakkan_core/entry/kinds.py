@@ -5,6 +5,9 @@ from yakkan_core.contracts.contracts import CONTRACTS
 from yakkan_core.contracts.customers import CUSTOMERS
 from yakkan_core.contracts.events import EVENTS
 from yakkan_core.entry.columns import Kind
+from yakkan_core.invoicing.accounts import ACCOUNTS
+from yakkan_core.invoicing.charges import CHARGES
+from yakkan_core.ledger.payments import PAYMENTS
 from yakkan_core.metering.calendar import CALENDAR
 from yakkan_core.metering.demand import DEMAND
 from yakkan_core.metering.intervals import INTERVALS
@@ -28,6 +31,9 @@ KINDS = {
         PRICES,
         INDICES,
         JEPX,
+        ACCOUNTS,
+        CHARGES,
+        PAYMENTS,
     )
 }
 

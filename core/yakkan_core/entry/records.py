@@ -10,9 +10,10 @@ from yakkan_core.entry.columns import Column, Kind
 from yakkan_core.entry.entering import Report, entering
 from yakkan_core.entry.kinds import kind_named
 from yakkan_core.files.tables import Table
-from yakkan_core.refusal import refusal
+from yakkan_core.refusal import Fault, Refused, refusal
 from yakkan_sqlite.shapes import plain, record_kinds, shape_of
 from yakkan_sqlite.tables.contracts import Account, Contract, Customer
+from yakkan_sqlite.tables.ledger import Charge
 from yakkan_sqlite.tables.record import Record
 
 Fields = Mapping[str, str]
@@ -62,7 +63,7 @@ def enter_records(
 
 def _filters(kind: Kind, fields: Fields) -> dict[str, Any]:
     stored = shape_of(kind.model).table.columns
-    filters = {}
+    filters = dict(kind.only)
     for name, typed in fields.items():
         column = _column(kind, name)
         if column.field not in stored:
@@ -77,7 +78,8 @@ def _filters(kind: Kind, fields: Fields) -> dict[str, Any]:
 def key_columns(kind: str) -> list[str]:
     """The columns that a record of this kind is known by."""
     known = kind_named(kind)
-    return [one.name for one in known.columns if one.field in shape_of(known.model).key]
+    keyed = [one.name for one in known.columns if one.field in shape_of(known.model).key]
+    return keyed or [one.name for one in known.columns if one.required]
 
 
 def as_fields(kind: Kind, record: Any) -> dict[str, str]:
@@ -113,10 +115,12 @@ def remove_record(book: Book, kind: str, key: Fields) -> None:
     given = _filters(removed, key)
     with book.change(f"remove {kind}") as change:
         found = book.store.find(removed.model, limit=2, **given)
-        if len(found) != 1 or not given:
+        if len(found) != 1 or given == removed.only:
             reason = "fault.not_found.many" if found else "fault.not_found"
             raise refusal(reason, kind=kind, columns=", ".join(key_columns(kind)))
         record = found[0]
+        if kept := removed.kept(book.store, record):
+            raise Refused([Fault(kept)])
         if dependants := dependants_of(book, removed.model, record):
             raise refusal("fault.in_use", kinds=", ".join(dependants))
         change.delete(removed.model, [tuple(getattr(record, name) for name in names)])
@@ -124,6 +128,11 @@ def remove_record(book: Book, kind: str, key: Fields) -> None:
 
 def dependants_of(book: Book, model: type[Record], record: Any) -> list[str]:
     """The kinds of record that still name this contract or customer."""
+    if model is Account and record.account:
+        named = {"customer": record.customer, "account": record.account}
+        return [
+            str(one.__tablename__) for one in (Contract, Charge) if book.store.count(one, **named)
+        ]
     field = {Contract: "contract", Customer: "customer"}.get(model)
     if field is None:
         return []

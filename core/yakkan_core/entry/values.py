@@ -101,6 +101,16 @@ def whole(low: int, high: int) -> Callable[[str], int]:
     return parse
 
 
+yen = whole(1, 999_999_999_999)
+
+
+def signed_yen(typed: str) -> int:
+    amount = whole(-999_999_999_999, 999_999_999_999)(typed)
+    if not amount:
+        raise Unreadable("fault.bad_number.zero")
+    return amount
+
+
 def power_factor(typed: str) -> Decimal:
     number = signed(typed)
     if 0 < number < 1:

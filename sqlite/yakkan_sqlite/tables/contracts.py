@@ -25,10 +25,20 @@ class Customer(Record, table=True):
 
 
 class Account(Record, table=True):
-    """A billing account. The default one is named "" and needs no record."""
+    """A billing account. The default one is named "". A blank follows the customer or terms."""
 
     customer: str = key()
     account: str = key()
+    addressee: str | None = None
+    postal_code: str | None = None
+    address: str | None = None
+    email: str | None = None
+    delivery: str | None = None
+    payment_method: str | None = None
+    due_months: int | None = None
+    due_day: int | None = None
+    due_days: int | None = None
+    interest_rate: Decimal | None = exact()
 
 
 class Contract(Record, table=True):

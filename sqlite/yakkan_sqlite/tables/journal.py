@@ -1,8 +1,11 @@
 """The journal itself, and what is kept about this copy of the book."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from sqlmodel import Field, SQLModel
 
-from yakkan_sqlite.tables.record import Record, SharedRecord, key
+from yakkan_sqlite.tables.record import EVERY_CONTRACT, Record, key
 
 
 class Change(SQLModel, table=True):
@@ -58,6 +61,10 @@ class Issuer(Record, table=True):
     machine: str
 
 
-class Setting(SharedRecord, table=True):
+class Setting(Record, table=True):
     name: str = key()
     value: str
+
+    @classmethod
+    def bears_on(cls, key: Mapping[str, Any]) -> str | None:
+        return EVERY_CONTRACT if key["name"] == "subsidy" else None

@@ -19,7 +19,7 @@ Derived = tuple[Decimal, tuple[Note, ...]]
 
 def charge_fuel(sheet: Worksheet, charge: Fuel) -> None:
     period, area, kwh = sheet.period, sheet.supply.area, sheet.kwh
-    unit, item = sheet.rates.once(_unit, charge, area, period.month, period.reading_month)
+    unit, item = sheet.rates.once(fuel_unit, charge, area, period.month, period.reading_month)
     if charge.first_block:
         amount, block = sheet.rates.once(_first_block, charge, area, period.month)
         for part in sheet.parts:
@@ -101,7 +101,9 @@ def _monthly(
     return unit + more, (*steps, *island_steps, both)
 
 
-def _unit(rates: Rates, charge: Fuel, area: str, month: str, read_in: str) -> tuple[Decimal, Item]:
+def fuel_unit(
+    rates: Rates, charge: Fuel, area: str, month: str, read_in: str
+) -> tuple[Decimal, Item]:
     unit, steps = _monthly(rates, charge, charge.series, charge.formula, charge.island, area, month)
     if charge.coefficient:
         mean, origin = market_mean(rates, charge.coefficient, area, month, read_in)

@@ -24,12 +24,12 @@ def charge_per_kwh(sheet: Worksheet, charge: PerKwh) -> None:
 def charge_subsidy(sheet: Worksheet, charge: Subsidy) -> None:
     series = SUBSIDIES.get(sheet.supply.voltage)
     if series and sheet.rates.subsidised:
-        unit, item = sheet.rates.once(_subsidy_unit, charge, series, sheet.period.month)
+        unit, item = sheet.rates.once(subsidy_unit, charge, series, sheet.period.month)
         if unit and sheet.kwh:
             sheet.add(charge, item, sheet.kwh, -unit, -unit * sheet.kwh)
 
 
-def _subsidy_unit(rates: Rates, charge: Subsidy, series: str, month: str) -> tuple[Decimal, Item]:
+def subsidy_unit(rates: Rates, charge: Subsidy, series: str, month: str) -> tuple[Decimal, Item]:
     known = rates.figures.months_of(series)
     if not known[0] <= month <= known[-1]:
         return ZERO, make_item(charge, "kWh")
@@ -38,7 +38,7 @@ def _subsidy_unit(rates: Rates, charge: Subsidy, series: str, month: str) -> tup
 
 
 def charge_surcharge(sheet: Worksheet, charge: Surcharge) -> None:
-    unit, item, relief_item = sheet.rates.once(_surcharge_unit, charge, sheet.period.month)
+    unit, item, relief_item = sheet.rates.once(surcharge_unit, charge, sheet.period.month)
     kwh = max(sheet.kwh, block_kwh(sheet, charge.least_kwh)) if charge.least_kwh else sheet.kwh
     amount = rounded(kwh * unit, ONE, "drop")
     sheet.add(charge, item, kwh, unit, amount)
@@ -50,7 +50,7 @@ def charge_surcharge(sheet: Worksheet, charge: Surcharge) -> None:
             sheet.warnings.append(note("warning.check_relief", rate=relief))
 
 
-def _surcharge_unit(rates: Rates, charge: Surcharge, month: str) -> tuple[Decimal, Item, Item]:
+def surcharge_unit(rates: Rates, charge: Surcharge, month: str) -> tuple[Decimal, Item, Item]:
     (figure,) = rates.figures.need(["surcharge"], "", month)
     item = make_item(charge, "kWh", (figure.origin(), note("why.surcharge")))
     return figure.value, item, make_item(charge, "", suffix="relief")

@@ -20,12 +20,12 @@ from yakkan_tariffs.worksheet import Worksheet
 
 
 def charge_market(sheet: Worksheet, charge: Market) -> None:
-    unit, item = sheet.rates.once(_market_unit, charge, sheet.supply.area, sheet.period.month)
+    unit, item = sheet.rates.once(market_unit, charge, sheet.supply.area, sheet.period.month)
     if sheet.kwh:
         sheet.add(charge, item, sheet.kwh, unit, sheet.kwh * unit)
 
 
-def _market_unit(rates: Rates, charge: Market, area: str, month: str) -> tuple[Decimal, Item]:
+def market_unit(rates: Rates, charge: Market, area: str, month: str) -> tuple[Decimal, Item]:
     if entered := entered_unit(rates, charge, charge.series, area, month):
         return entered.value, make_item(charge, "kWh", (entered.origin(),))
     try:
@@ -72,13 +72,13 @@ def charge_procurement(sheet: Worksheet, charge: Procurement) -> None:
     if period.reading_month < charge.first_reading_month:
         return
     unit, item = sheet.rates.once(
-        _procurement_unit, charge, sheet.supply.area, period.month, period.reading_month
+        procurement_unit, charge, sheet.supply.area, period.month, period.reading_month
     )
     if unit and sheet.kwh:
         sheet.add(charge, item, sheet.kwh, unit, rounded(sheet.kwh * unit, SEN))
 
 
-def _procurement_unit(
+def procurement_unit(
     rates: Rates, charge: Procurement, area: str, month: str, read_in: str
 ) -> tuple[Decimal, Item]:
     mean, origin = market_mean(rates, charge.mean, area, month, read_in)

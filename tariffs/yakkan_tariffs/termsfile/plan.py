@@ -18,6 +18,7 @@ from yakkan_tariffs.termsfile.kinds import (
     PerKwh,
     Standby,
 )
+from yakkan_tariffs.termsfile.payment import Payment
 from yakkan_tariffs.termsfile.values import (
     AreaCode,
     Count,
@@ -132,6 +133,7 @@ class Plan:
     settings: Settings = Settings()
     ratchet: Ratchet | None = None
     holidays: Holidays = Holidays()
+    payment: Payment = Payment()
     bands: dict[Name, Band] = field(default_factory=dict)
     prices: dict[Name, Number] = field(default_factory=dict)
     rounding: dict[Name, Rounding] = field(default_factory=dict)

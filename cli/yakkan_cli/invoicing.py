@@ -1,0 +1,174 @@
+"""Issuing, listing, voiding and correcting invoices."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from yakkan_cli.arguments import (
+    HELD,
+    AnyMonth,
+    Contract,
+    Customer,
+    Day,
+    DryRun,
+    Json,
+    Month,
+    day_option,
+    flag,
+    open_book,
+    yen_option,
+)
+from yakkan_cli.printing import print_json, print_table, progress_bar, tell
+from yakkan_core.messages import say, text
+
+if TYPE_CHECKING:
+    from yakkan_core.billing.views import HeldView
+    from yakkan_core.invoicing.documents import InvoiceView
+
+commands = typer.Typer()
+
+
+def print_invoices(invoices: Iterable["InvoiceView"]) -> None:
+    rows = [
+        (
+            *(one.number, one.customer, one.addressee.name, one.day, one.due, one.total, one.tax),
+            *(one.interest, text("word.kind.void") if one.voided_on else one.addressee.attention),
+        )
+        for one in invoices
+    ]
+    fields = ("invoice", "customer", "name", "date", "due", "total", "tax", "interest", "note")
+    if rows:
+        print_table(fields, rows, right=("total", "tax", "interest"))
+
+
+def _print_held(held: Iterable["HeldView"]) -> None:
+    for one in held:
+        print(text("cli.bill.held", contract=f"{one.contract} {one.month}", message=one.message()))
+
+
+@commands.command(help=text("cli.issue"))
+def issue(
+    context: typer.Context,
+    month: Month,
+    day: Day = None,
+    customer: Customer = None,
+    read_through: Annotated[
+        date | None, day_option("--read-through", "cli.issue.read_through")
+    ] = None,
+    release: Annotated[bool, flag("--release", "cli.issue.release")] = False,
+    extras_alone: Annotated[bool, flag("--extras-alone", "cli.issue.extras_alone")] = False,
+    dry_run: DryRun = False,
+    as_json: Json = False,
+) -> None:
+    from yakkan_core.invoicing.issuing import issue_invoices
+
+    book = open_book(context)
+    with progress_bar("cli.issue.progress") as progress:
+        run = issue_invoices(
+            book, month, day, customer, read_through, release, extras_alone, dry_run, progress
+        )
+    if as_json:
+        views = {"invoices": run.invoices, "held": run.held, "waiting": run.waiting}
+        lists = {name: [one.as_json() for one in listed] for name, listed in views.items()}  # type: ignore[attr-defined]
+        print_json(
+            {**lists, "deferred": [one._asdict() for one in run.deferred], "dry_run": dry_run}
+        )
+    else:
+        print_invoices(run.invoices)
+        _print_held(run.held)
+        for one in run.deferred:
+            payer = f"{one.customer} {one.account}".strip()
+            print(text("cli.issue.deferred", payer=payer, awaited=", ".join(one.awaited)))
+        counts = {name: len(getattr(run, name)) for name in ("invoices", "held", "waiting")}
+        print(text("cli.issue.done", **counts, total=f"{run.total:,}"))
+    if dry_run:
+        tell(text("cli.import.dry"))
+    raise typer.Exit(HELD if run.held else 0)
+
+
+@commands.command(help=text("cli.invoices"))
+def invoices(
+    context: typer.Context,
+    month: AnyMonth = None,
+    customer: Customer = None,
+    number: Annotated[str | None, typer.Option(help=text("cli.invoices.number"))] = None,
+    corrections: Annotated[bool, flag("--corrections", "cli.invoices.corrections")] = False,
+    as_json: Json = False,
+) -> None:
+    from yakkan_core.invoicing.documents import every_invoice, invoice_numbered, show_invoice
+    from yakkan_core.invoicing.explaining import explain_document
+
+    book = open_book(context)
+    kind = "correction" if corrections else "invoice"
+    pages = every_invoice(book, month=month, customer=customer, kind=kind)
+    listed = [invoice_numbered(book, number)] if number else [one for page in pages for one in page]
+    if as_json:
+        print_json({"invoices": [one.as_json() for one in listed]})
+    elif number:
+        print(explain_document(show_invoice(book, number)))
+    else:
+        print_invoices(listed)
+
+
+@commands.command(help=text("cli.void"))
+def void(
+    context: typer.Context,
+    number: str,
+    reason: Annotated[str, typer.Option(help=text("cli.reason"))],
+    day: Day = None,
+    as_json: Json = False,
+) -> None:
+    from yakkan_core.invoicing.voiding import void_invoice
+
+    voided = void_invoice(open_book(context), number, reason, day)
+    if as_json:
+        print_json({"invoices": [voided.as_json()]})
+    tell(text("cli.void.done", number=voided.number, month=voided.month))
+
+
+@commands.command(help=text("cli.correct"))
+def correct(
+    context: typer.Context,
+    month: AnyMonth = None,
+    contract: Contract = None,
+    customer: Customer = None,
+    day: Day = None,
+    apply: Annotated[bool, flag("--apply", "cli.correct.apply")] = False,
+    settle: Annotated[str, typer.Option(help=text("cli.correct.settle"))] = "now",
+    waive_below: Annotated[
+        int | None, yen_option("--waive-below", "cli.correct.waive_below")
+    ] = None,
+    message: Annotated[str | None, typer.Option(help=text("cli.correct.message"))] = None,
+    as_json: Json = False,
+) -> None:
+    from yakkan_core.invoicing.correcting import apply_corrections, find_corrections
+
+    chosen = (open_book(context), month, contract, customer)
+    with progress_bar("cli.bill.progress") as progress:
+        if apply:
+            run = apply_corrections(*chosen, day, settle, waive_below or 0, message, progress)
+        else:
+            run = find_corrections(*chosen, progress)
+    if as_json:
+        print_json(
+            {
+                "corrections": [one.as_json() for one in run.corrections],
+                "held": [{"month": one.month, **one.as_json()} for one in run.held],
+                "documents": [one.as_json() for one in run.documents],
+            }
+        )
+    else:
+        rows = [
+            (one.contract, one.month, one.was, one.now, one.difference, " ".join(map(say, one.why)))
+            for one in run.corrections
+        ]
+        if rows:
+            fields = ("contract", "month", "was", "now", "difference", "why")
+            print_table(fields, rows, right=fields[2:5])
+        _print_held(run.held)
+        print_invoices(run.documents)
+        outcome = "none" if not rows else "applied" if apply else "found"
+        print(text(f"cli.correct.{outcome}", count=len(rows), difference=f"{run.difference:+,}"))
+    raise typer.Exit(HELD if run.held else 0)

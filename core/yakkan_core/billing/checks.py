@@ -1,0 +1,142 @@
+"""Checks on a month's drafts against what came before. They catch a slip of the keyboard."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import pairwise
+from typing import NamedTuple
+
+from sqlmodel import col
+
+from yakkan_core.billing.views import WarningView
+from yakkan_core.book import Book
+from yakkan_core.messages import Note, note, say
+from yakkan_core.pricing.rates import rates_of
+from yakkan_sqlite.tables.pricing import Price
+from yakkan_tariffs.bill import Item
+from yakkan_tariffs.figures import FigureKey
+from yakkan_tariffs.months import day_in, shift
+from yakkan_tariffs.units import monthly_units
+
+USUAL_DAYS = range(25, 37)
+# Use or a total is far from its history at this many times the highest, or this part of the lowest.
+FAR = 2
+_NOTICEABLE = {"kwh": 100, "total": 3000}
+_FAR_UNIT = Decimal(3)
+_NEGLIGIBLE_UNIT = Decimal("0.1")
+
+_UNISSUED = """
+FROM draft JOIN contract USING (contract)
+WHERE draft.month = :month AND NOT held AND draft.month >= coalesce(billed_from, '')
+  AND NOT EXISTS (
+    SELECT 1 FROM issued_bill AS issued WHERE issued.contract = draft.contract
+      AND issued.month = draft.month AND invoice NOT IN (SELECT invoice FROM void))
+""".replace(":month", "?1")
+_DAYS = "CAST(julianday(draft.close) - julianday(draft.first_day) AS INTEGER)"
+_REGULAR = """(first_day <> start AND close IS NOT "end")"""
+# Each figure is for 30 days. The history is the last three months and this month last year.
+_HISTORY = f"""
+WITH now AS (SELECT contract, first_day, {_DAYS} AS days, kwh, total {_UNISSUED} AND {_DAYS} >= 15),
+past AS (
+  SELECT now.contract, CAST(reading.kwh AS INTEGER) AS kwh, NULL AS total,
+    CAST(julianday(read_on) - julianday(since) AS INTEGER) AS days
+  FROM now CROSS JOIN reading ON reading.contract = now.contract
+    AND since < now.first_day AND since >= date(now.first_day, '-380 days')
+  WHERE since >= date(now.first_day, '-100 days') OR since < date(now.first_day, '-350 days')
+  UNION ALL
+  SELECT now.contract, issued.kwh, issued.total,
+    CAST(julianday(issued.close) - julianday(issued.first_day) AS INTEGER)
+  FROM now CROSS JOIN issued_bill AS issued ON issued.contract = now.contract
+    AND issued.month IN (?2, ?3, ?4, ?5))
+SELECT contract, now.days, now.kwh, low_kwh, high_kwh, now.total, low_total, high_total
+FROM (
+  SELECT contract, min(kwh * 30 / days) AS low_kwh, max(kwh * 30 / days) AS high_kwh,
+    min(total * 30 / days) AS low_total, max(total * 30 / days) AS high_total
+  FROM past WHERE days >= 15 GROUP BY contract
+) JOIN now USING (contract)
+"""
+
+
+def odd_bills(book: Book, month: str) -> Iterator[WarningView]:
+    """Only bills that are still to be issued."""
+    usual = f"{_DAYS} BETWEEN {USUAL_DAYS[0]} AND {USUAL_DAYS[-1]}"
+    for contract, days, kwh, regular in book.store.sql(
+        f"SELECT contract, {_DAYS}, kwh, {_REGULAR} {_UNISSUED} AND (kwh = 0 OR NOT {usual})", month
+    ):
+        if days > USUAL_DAYS[-1] or (regular and days not in USUAL_DAYS):
+            yield WarningView(note("warning.odd_period", days=days), contract)
+        if kwh == 0 and (regular or days >= 15):
+            yield WarningView(note("warning.no_use"), contract)
+    earlier = [shift(month, -back) for back in (1, 2, 3, 12)]
+    for contract, days, *figures in book.store.sql(_HISTORY, month, *earlier):
+        for name, (value, low, high) in zip(_NOTICEABLE, (figures[:3], figures[3:]), strict=True):
+            if value and low is not None and _far(value * 30 // days, low, high, _NOTICEABLE[name]):
+                facts = {"value": f"{value:,}", "low": f"{low:,}", "high": f"{high:,}"}
+                yield WarningView(note(f"warning.unusual_{name}", **facts), contract)
+                break
+
+
+def _far(value: int, low: int, high: int, noticeable: int) -> bool:
+    above = value >= high * FAR and value - high >= noticeable
+    return above or (value * FAR <= low and low - value >= noticeable)
+
+
+class UnitPair(NamedTuple):
+    item: Item
+    area: str
+    now: Decimal
+    before: Decimal | None
+
+
+def units_in_use(book: Book, month: str) -> list[UnitPair]:
+    """The month's unit prices under each plan that has a bill, beside last month's."""
+    rates, pairs = rates_of(book.store), {}
+    for code, area, voltage, by_use in book.store.sql(
+        "SELECT DISTINCT draft.plan, area, voltage,"
+        " coalesce(reading_day, 1) = 1 AND month_basis IS NOT 'reading'"
+        " FROM draft JOIN contract USING (contract) WHERE month = ? AND NOT held",
+        month,
+    ):
+        general = rates.catalogue.nearest(code, day_in(month, 1))
+        assert general is not None
+        high, area = general.voltage == "high", area or general.areas[0]
+        voltage = voltage or "high" if high else "low"
+        plan = rates.catalogue.plan_on(code, general.since, area, voltage) or general
+        now, before = (
+            monthly_units(rates, plan, area, voltage, one, shift(one, int(high and by_use)))
+            for one in (month, shift(month, -1))
+        )
+        for charge, (unit, item) in now.items():
+            last = before[charge][0] if charge in before else None
+            pairs[item.ref] = UnitPair(item, area, unit, last)
+    return list(pairs.values())
+
+
+def odd_units(pairs: list[UnitPair]) -> Iterator[WarningView]:
+    for item, area, now, before in pairs:
+        if before is None or item.kind == "subsidy":
+            continue
+        flipped = now * before < 0 and abs(now - before) > _NEGLIGIBLE_UNIT
+        if flipped or abs(now - before) >= _FAR_UNIT:
+            labels = {lang: " ".join(say(one, lang) for one in item.label) for lang in ("ja", "en")}
+            key = "warning.unit_sign" if flipped else "warning.unit_jump"
+            where = "" if item.kind == "surcharge" else f" ({area})"
+            yield WarningView(note(key, **labels, area=where, now=now, before=before))
+
+
+def odd_prices(book: Book, month: str) -> Iterator[WarningView]:
+    """Entered prices that take effect about now, at twice or half the price before."""
+    first, last = day_in(shift(month, -1), 1), day_in(month, 31)
+    revised = book.store.find(Price, col(Price.since).between(first, last))
+    prices = book.store.find(Price, contract={one.contract for one in revised})
+    for old, new in pairwise(prices):
+        alike = (old.contract, old.plan, old.name) == (new.contract, new.plan, new.name)
+        low, high = sorted((old.value, new.value))
+        if alike and first <= new.since <= last and low and high >= low * FAR:
+            names = {"ja": f"{new.plan} {new.name}".strip(), "en": f"{new.plan} {new.name}".strip()}
+            reason = note("warning.unit_jump", **names, area="", now=new.value, before=old.value)
+            yield WarningView(reason, new.contract)
+
+
+def shipped_in_use(pairs: list[UnitPair]) -> dict[FigureKey, Note]:
+    steps = (step for pair in pairs for step in pair.item.derivation if step.key == "why.shipped")
+    return {(one.args["name"], one.args["area"], one.args["month"]): one for one in steps}

@@ -1,0 +1,55 @@
+"""What a contract used in the year before a bill."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from yakkan_core.billing.views import Billed
+from yakkan_sqlite.store import Store, as_json
+from yakkan_tariffs.money import rounded
+from yakkan_tariffs.months import DAY, shift
+
+MONTHS = 12
+_DAYS_IN_TEN_MONTHS = 304
+
+
+def usage_before(store: Store, bills: Sequence[Billed]) -> dict[tuple[str, str], dict[str, int]]:
+    """For each bill's contract and month, the kWh of the twelve months before, where known.
+
+    A month that was never issued takes its reading, placed by how long ago it closed.
+    """
+    if not bills:
+        return {}
+    codes, oldest = as_json([bill.contract for bill in bills]), min(bill.month for bill in bills)
+    listed = "contract IN (SELECT value FROM json_each(?))"
+    read: dict[str, list[tuple[date, int]]] = {}
+    for contract, read_on, kwh in store.sql(
+        f"SELECT contract, read_on, kwh FROM reading WHERE {listed}"
+        " AND kwh NOT NULL AND read_on > ?",
+        *(codes, min(bill.first_day for bill in bills) - DAY * 380),
+    ):
+        read.setdefault(contract, []).append(
+            (date.fromisoformat(read_on), int(rounded(Decimal(kwh))))
+        )
+    issued: dict[str, dict[str, int]] = {}
+    for contract, month, kwh in store.sql(
+        f"SELECT contract, month, sum(kwh) FROM issued_bill WHERE {listed} AND month >= ?"
+        " AND invoice NOT IN (SELECT invoice FROM void)"
+        " GROUP BY contract, month, revision, invoice ORDER BY revision",
+        *(codes, shift(oldest, -MONTHS)),
+    ):
+        issued.setdefault(contract, {})[month] = kwh
+    history = {}
+    for bill in bills:
+        used = {}
+        for read_on, kwh in read.get(bill.contract, ()):
+            if read_on <= bill.first_day:
+                days = (bill.first_day - read_on).days
+                back = 1 + (days * 10 + _DAYS_IN_TEN_MONTHS // 2) // _DAYS_IN_TEN_MONTHS
+                used[shift(bill.month, -back)] = kwh
+        used |= issued.get(bill.contract, {})
+        within = (
+            month for month in sorted(used) if shift(bill.month, -MONTHS) <= month < bill.month
+        )
+        history[bill.contract, bill.month] = {month: used[month] for month in within}
+    return history

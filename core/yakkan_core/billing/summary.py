@@ -1,0 +1,60 @@
+"""A month by plan, beside the month before."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from yakkan_core.actions import Progress, action, no_progress
+from yakkan_core.billing.bills import item_from
+from yakkan_core.billing.drafting import current_drafts
+from yakkan_core.book import Book
+from yakkan_core.entry import values
+from yakkan_core.messages import Note
+from yakkan_sqlite.tables.drafts import DraftItem
+from yakkan_tariffs.months import shift
+
+
+@dataclass(slots=True)
+class Sums:
+    bills: int = 0
+    kwh: int = 0
+    total: int = 0
+    charges: dict[str, Decimal] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class PlanSummary:
+    plan: str
+    now: Sums = field(default_factory=Sums)
+    before: Sums = field(default_factory=Sums)
+    # For each charge of either month, in the order of the bill.
+    labels: dict[str, Note] = field(default_factory=dict)
+
+
+# Lines have at most two decimals, so they are summed as whole sen.
+_CHARGES = """
+SELECT plan, json_extract(line.value, '$[0]'), sum(sen(json_extract(line.value, '$[3]')))
+FROM draft, json_each(body, '$.lines') AS line WHERE month = ? AND NOT held
+GROUP BY 1, 2 ORDER BY min(line.key)
+"""
+
+
+@action
+def summarise_month(book: Book, month: str, progress: Progress = no_progress) -> list[PlanSummary]:
+    month = values.read(values.month, month, "month")
+    plans: dict[str, PlanSummary] = {}
+    for which, one in (("now", month), ("before", shift(month, -1))):
+        with current_drafts(book, one, None, progress):
+            for plan, *counts in book.store.sql(
+                "SELECT plan, count(*), sum(kwh), sum(total) FROM draft"
+                " WHERE month = ? AND NOT held GROUP BY plan",
+                one,
+            ):
+                setattr(plans.setdefault(plan, PlanSummary(plan)), which, Sums(*counts))
+            lines = book.store.sql(_CHARGES, one)
+            found = book.store.find(DraftItem, ref={ref for _, ref, _ in lines})
+        items = {item.ref: item_from(item.body) for item in found}
+        for plan, ref, sen in lines:
+            item, charges = items[ref], getattr(plans[plan], which).charges
+            plans[plan].labels.setdefault(item.charge, item.label[0])
+            charges[item.charge] = charges.get(item.charge, 0) + Decimal(sen).scaleb(-2)
+    return [plans[plan] for plan in sorted(plans)]

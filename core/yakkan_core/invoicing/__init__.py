@@ -1,0 +1,1 @@
+"""From drafts to issued documents, and putting those right."""

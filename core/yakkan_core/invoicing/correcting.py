@@ -1,0 +1,225 @@
+"""Putting issued bills right. A correction is a new document; nothing issued is touched."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from sqlmodel import col
+
+from yakkan_core.actions import Progress, action, no_progress
+from yakkan_core.billing.bills import chosen_contracts
+from yakkan_core.billing.views import HeldView
+from yakkan_core.book import Book, today
+from yakkan_core.contracts.finding import customer_named
+from yakkan_core.entry import values
+from yakkan_core.entry.entering import batches
+from yakkan_core.invoicing.accounts import Payer
+from yakkan_core.invoicing.charges import Extra
+from yakkan_core.invoicing.differences import Correction, differences, issued_months
+from yakkan_core.invoicing.documents import InvoiceView, invoice_views
+from yakkan_core.invoicing.freezing import Press, Row
+from yakkan_core.invoicing.standing import revisions_of
+from yakkan_core.ledger.balances import left_on
+from yakkan_core.ledger.identities import id_of
+from yakkan_core.ledger.interest import Level, interest_given_back
+from yakkan_core.messages import note, say
+from yakkan_core.refusal import refusal
+from yakkan_sqlite.store import as_json
+from yakkan_sqlite.tables.invoices import Invoice, IssuedBill
+from yakkan_sqlite.tables.ledger import Charge
+from yakkan_tariffs.money import tax_within
+
+SETTLEMENTS = ("now", "carry", "waive")
+
+
+@dataclass(slots=True)
+class CorrectionRun:
+    corrections: list[Correction] = field(default_factory=list)
+    # Issued bills that cannot be rated today, and so cannot be corrected yet.
+    held: list[HeldView] = field(default_factory=list)
+    documents: list[InvoiceView] = field(default_factory=list)
+
+    @property
+    def difference(self) -> int:
+        return sum(one.difference for one in self.corrections)
+
+
+@action
+def find_corrections(
+    book: Book,
+    month: str | None = None,
+    contract: str | None = None,
+    customer: str | None = None,
+    progress: Progress = no_progress,
+) -> CorrectionRun:
+    """Every issued bill that today's records would change, however many years back."""
+    issued = issued_months(
+        book,
+        month and values.read(values.month, month, "month"),
+        next(iter(chosen_contracts(book, contract) or ()), None),
+        customer and customer_named(book, customer).customer,
+    )
+    run = CorrectionRun()
+    for found in differences(book, issued, progress):
+        if isinstance(found, Correction):
+            run.corrections.append(found)
+        else:
+            run.held.append(found)
+    return run
+
+
+class _Settled(NamedTuple):
+    correction: Correction
+    settlement: str
+    # What is owed or credited. A credit first takes back whatever was waived before.
+    amount: int
+    bills: list[Row]
+
+
+@action
+def apply_corrections(
+    book: Book,
+    month: str | None = None,
+    contract: str | None = None,
+    customer: str | None = None,
+    day: date | None = None,
+    settle: str = "now",
+    waive_below: int = 0,
+    message: str | None = None,
+    progress: Progress = no_progress,
+) -> CorrectionRun:
+    """Issue a correcting document to each account, for all that `find_corrections` finds.
+
+    `settle` is `now`, `carry` (to the next invoice) or `waive`. Only an undercharge is ever
+    waived, and a customer who has left has no next invoice to carry to.
+    """
+    settle, day = values.read(values.OneOf(*SETTLEMENTS), settle, "settle"), day or today()
+    message = values.read(values.words, message, "message") if message else None
+    with book.change("correct") as change:
+        run = find_corrections(book, month, contract, customer, progress)
+        if late := [one.invoice for one in run.corrections if day < one.invoice.day]:
+            raise refusal("fault.before_invoice", "date", number=late[0].number, day=late[0].day)
+        press = Press(book, change, day)
+        by_customer: dict[str, list[Correction]] = {}
+        for one in run.corrections:
+            by_customer.setdefault(one.invoice.customer, []).append(one)
+        for customers in batches(sorted(by_customer), 500):
+            corrections = [one for code in customers for one in by_customer[code]]
+            press.prepare(customers, [bill for one in corrections for bill in one.now_bills])
+            left = left_on(book, customers, day)
+            settled = [_settled(press, one, settle, waive_below, left) for one in corrections]
+            made = _documents(press, customers, settled, message)
+            press.write()
+            order = [col(Invoice.serial)]
+            run.documents += invoice_views(book, book.store.find(Invoice, order_by=order, id=made))
+    return run
+
+
+def _payer(correction: Correction) -> Payer:
+    return correction.invoice.customer, correction.invoice.account
+
+
+def _settled(
+    press: Press, one: Correction, settle: str, waive_below: int, left: dict[str, date]
+) -> _Settled:
+    waived, amount = one.revisions[-1].waived, one.difference
+    if amount > 0 and (settle == "waive" or amount < waive_below):
+        settle, waived, amount = "waive", waived + amount, 0
+    else:
+        taken_back = min(waived, max(-amount, 0))
+        waived, amount = waived - taken_back, amount + taken_back
+        if settle == "waive" or one.invoice.customer in left:
+            settle = "now"
+    bills = [press.frozen(_payer(one), bill, one.why) for bill in one.now_bills]
+    bills = bills or [_emptied(one.revisions[-1].bills[0], one)]
+    bills[0]["waived"] = waived
+    return _Settled(one, settle, amount, bills)
+
+
+def _emptied(was: IssuedBill, correction: Correction) -> Row:
+    """A bill that is no longer due is restated as a period of no days."""
+    kept = {
+        name: getattr(was, name) for name in ("contract", "month", "first_day", "plan", "rules")
+    }
+    inputs: dict[str, Any] = {"contract": {}, "reading": {}, "history": {}, "why": correction.why}
+    return kept | {
+        **dict.fromkeys(("kwh", "total", "tax", "surcharge", "interest_base"), 0),
+        "close": was.first_day,
+        "body": as_json({"lines": [], "facts": {}, "notes": []}),
+        "inputs": as_json(inputs),
+    }
+
+
+def _documents(
+    press: Press, customers: list[str], settled: list[_Settled], message: str | None
+) -> list[str]:
+    lowered = {
+        (one.correction.contract, one.correction.month): Level(
+            one.correction.now - one.bills[0]["waived"], sum(b["interest_base"] for b in one.bills)
+        )
+        for one in settled
+        if one.amount < 0
+    }
+    back = interest_given_back(press.book.store, customers, lowered) if lowered else {}
+
+    def document_key(one: _Settled) -> tuple[Payer, str]:
+        return _payer(one.correction), one.settlement
+
+    made = []
+    for (payer, settlement), group in groupby(sorted(settled, key=document_key), document_key):
+        listed = list(group)
+        extras = [
+            extra
+            for one in listed
+            for extra in back.get((one.correction.contract, one.correction.month), ())
+        ]
+        amount, interest = sum(one.amount for one in listed), sum(extra.amount for extra in extras)
+        sums = dict.fromkeys(("total", "taxable", "tax", "interest"), 0)
+        if settlement == "now":
+            tax = _tax_difference(press, listed)
+            sums = {"total": amount + interest, "taxable": amount, "tax": tax, "interest": interest}
+        due = press.due(payer, [bill for one in listed for bill in one.correction.now_bills])
+        document = press.document(
+            payer,
+            "correction",
+            None,
+            extras,
+            due=due,
+            settlement=settlement,
+            message=message,
+            **sums,
+        )
+        for one in listed:
+            press.add_bills(document, one.bills, one.correction.revisions[-1].bills[0].revision + 1)
+        if settlement == "carry":
+            _carry(press, document, amount, extras)
+        made.append(document["id"])
+    return made
+
+
+def _tax_difference(press: Press, settled: Sequence[_Settled]) -> int:
+    """Tax was taken once an invoice, so each invoice's is worked out again as a whole."""
+    store, tax = press.book.store, 0
+    for invoice in {one.correction.invoice.id: one.correction.invoice for one in settled}.values():
+        contracts = {bill.contract for bill in store.find(IssuedBill, invoice=invoice.id)}
+        revisions = revisions_of(store, contracts, [invoice.month or ""]).values()
+        before = invoice.taxable + sum(
+            one[-1].total - one[-1].waived - one[0].total for one in revisions
+        )
+        moved = sum(one.amount for one in settled if one.correction.invoice.id == invoice.id)
+        rate = press.tax_rate(invoice.month)
+        tax += tax_within(before + moved, rate) - tax_within(before, rate)
+    return tax
+
+
+def _carry(press: Press, document: Row, amount: int, extras: Sequence[Extra]) -> None:
+    """The difference waits for the next invoice as a charge, which cannot be removed."""
+    carried = [(note("label.carried", number=document["number"]), amount, "yes")]
+    carried += [(extra.label, extra.amount, "no") for extra in extras]
+    for at, (label, yen, taxable) in enumerate(carried):
+        if yen:
+            row = {name: document[name] for name in ("customer", "account", "day")}
+            row |= {"id": id_of(document["id"], at), "carries": document["id"], "amount": yen}
+            press.add(Charge, row | {"description": say(label, "ja"), "taxable": taxable})

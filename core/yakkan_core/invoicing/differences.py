@@ -1,0 +1,166 @@
+"""Which issued bills today's records would change, and why."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from yakkan_core.actions import Progress, no_progress
+from yakkan_core.billing.bills import list_bills, list_held
+from yakkan_core.billing.drafting import current_drafts
+from yakkan_core.billing.views import BillView, HeldView, LineView
+from yakkan_core.book import Book
+from yakkan_core.entry.entering import batches
+from yakkan_core.invoicing.documents import thaw
+from yakkan_core.invoicing.standing import Revision, revisions_of
+from yakkan_core.messages import Note, in_both, note
+from yakkan_sqlite.tables.contracts import Contract
+from yakkan_sqlite.tables.invoices import Invoice
+from yakkan_tariffs.money import shown
+
+_AT_ONCE = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class Correction:
+    contract: str
+    month: str
+    # The invoice that first billed it.
+    invoice: Invoice
+    revisions: list[Revision]
+    was_bills: list[BillView]
+    # Empty for a bill that is no longer due.
+    now_bills: list[BillView]
+    why: list[Note]
+
+    @property
+    def was(self) -> int:
+        return self.revisions[-1].total
+
+    @property
+    def now(self) -> int:
+        return sum(bill.total for bill in self.now_bills)
+
+    @property
+    def difference(self) -> int:
+        return self.now - self.was
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            "contract": self.contract,
+            "month": self.month,
+            "was": self.was,
+            "now": self.now,
+            "difference": self.difference,
+            "customer": self.invoice.customer,
+            "invoice": self.invoice.number,
+            **in_both(*self.why, name="why"),
+        }
+
+
+def issued_months(
+    book: Book, month: str | None, contract: str | None, customer: str | None
+) -> dict[str, list[str]]:
+    """The contracts that have an issued bill, by bill month."""
+    issued: dict[str, list[str]] = {}
+    for one, code in book.store.sql(
+        "SELECT DISTINCT issued_bill.month, contract FROM issued_bill"
+        " JOIN invoice ON invoice.id = issued_bill.invoice WHERE revision = 0"
+        " AND coalesce(? = issued_bill.month, 1) AND coalesce(? = contract, 1)"
+        " AND coalesce(? = customer, 1) ORDER BY 1, 2",
+        *(month, contract, customer),
+    ):
+        issued.setdefault(one, []).append(code)
+    return issued
+
+
+def differences(
+    book: Book, issued: dict[str, list[str]], progress: Progress = no_progress
+) -> Iterator[Correction | HeldView]:
+    """Against the invoice and its earlier corrections. A held bill cannot be compared."""
+    done, total = 0, sum(map(len, issued.values()))
+    for month, contracts in issued.items():
+        for batch in batches(contracts, _AT_ONCE):
+            with current_drafts(book, month, batch):
+                found = list(_compare(book, month, batch))
+            yield from found
+            done += len(batch)
+            progress(done, total)
+
+
+def _periods(bills: Sequence[BillView]) -> str:
+    return ", ".join(f"{bill.first_day}–{bill.last_day}" for bill in bills)
+
+
+def _compare(book: Book, month: str, contracts: list[str]) -> Iterator[Correction | HeldView]:
+    store = book.store
+    revisions = {key[0]: listed for key, listed in revisions_of(store, contracts, [month]).items()}
+    found = store.find(Contract, contract=list(revisions))
+    due = [one.contract for one in found if month >= (one.billed_from or "")]
+    held = [*list_held(book, month, due), *list_held(book, month, due, waiting=True)]
+    yield from held
+    now: dict[str, list[BillView]] = {}
+    for bill in list_bills(book, month, due, with_lines=False):
+        now.setdefault(bill.contract, []).append(bill)
+    changed = {}
+    for contract in revisions.keys() - {one.contract for one in held}:
+        standing, bills = revisions[contract][-1], now.get(contract, [])
+        days = [(one.first_day, (one.close - one.first_day).days) for one in standing.bills]
+        same_days = [pair for pair in days if pair[1]] == [(b.first_day, b.days) for b in bills]
+        if not same_days or standing.total != sum(bill.total for bill in bills):
+            changed[contract] = [one for one in standing.bills if one.first_day < one.close]
+    was: dict[str, list[BillView]] = {}
+    for frozen in thaw(book, [bill for bills in changed.values() for bill in bills]):
+        was.setdefault(frozen.bill.contract, []).append(frozen.bill)
+    now = {}
+    for bill in list_bills(book, month, [one for one in due if one in changed]):
+        now.setdefault(bill.contract, []).append(bill)
+    firsts = store.find(Invoice, id=[revisions[contract][0].invoice for contract in changed])
+    invoices = {one.id: one for one in firsts}
+    for contract in sorted(changed):
+        listed, before, after = revisions[contract], was.get(contract, []), now.get(contract, [])
+        invoice = invoices[listed[0].invoice]
+        yield Correction(contract, month, invoice, listed, before, after, _why(before, after))
+
+
+def _why(was: list[BillView], now: list[BillView]) -> list[Note]:
+    if not now:
+        return [note("why.changed.not_due")]
+    if len(was) != 1 or len(now) != 1:
+        return [note("why.changed.period", was=_periods(was) or "—", now=_periods(now))]
+    (before,), (after,) = was, now
+    compared = {
+        "period": (_periods(was), _periods(now)),
+        "plan": (before.plan, after.plan),
+        "kwh": (f"{before.kwh:,}", f"{after.kwh:,}"),
+        **{name: (before.facts.get(name, "—"), value) for name, value in after.facts.items()},
+    }
+    why = [
+        note(f"why.changed.{name}", was=old, now=new)
+        for name, (old, new) in compared.items()
+        if old != new
+    ]
+    old_lines, new_lines = _by_code(before), _by_code(after)
+    explained = bool(why)
+    for code in dict.fromkeys((*old_lines, *new_lines)):
+        old, new = old_lines.get(code, []), new_lines.get(code, [])
+        labels = {lang: (new or old)[0].label(lang) for lang in ("ja", "en")}
+        if old and new and _prices(old) != _prices(new):
+            why.append(note("why.changed.price", **labels, was=_prices(old), now=_prices(new)))
+        elif not explained and code != "rounding" and _amount(old) != _amount(new):
+            why.append(note("why.changed.line", **labels, was=_amount(old), now=_amount(new)))
+    return why or [note("why.changed.rounding")]
+
+
+def _by_code(bill: BillView) -> dict[str, list[LineView]]:
+    lines: dict[str, list[LineView]] = {}
+    for line in bill.lines:
+        lines.setdefault(line.item.code, []).append(line)
+    return lines
+
+
+def _prices(lines: list[LineView]) -> str:
+    return ", ".join(dict.fromkeys(shown(one.price, 2) for one in lines if one.price is not None))
+
+
+def _amount(lines: list[LineView]) -> str:
+    return shown(sum((line.amount for line in lines), Decimal(0)), 2)

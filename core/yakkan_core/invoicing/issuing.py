@@ -1,0 +1,187 @@
+"""Turning a month's drafts into invoices: one for each billing account."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from sqlmodel import col
+
+from yakkan_core.actions import Progress, action, no_progress
+from yakkan_core.billing.bills import list_bills, list_held
+from yakkan_core.billing.drafting import current_drafts, refresh_drafts
+from yakkan_core.billing.views import BillView, HeldView
+from yakkan_core.book import Book, today
+from yakkan_core.contracts.finding import customer_named
+from yakkan_core.entry import values
+from yakkan_core.entry.entering import batches
+from yakkan_core.invoicing.accounts import Payer
+from yakkan_core.invoicing.charges import Extra, pending_charges
+from yakkan_core.invoicing.documents import InvoiceView, invoice_views
+from yakkan_core.invoicing.freezing import Press
+from yakkan_core.invoicing.standing import BillKey, Revision, not_void, revisions_of
+from yakkan_core.ledger.interest import pending_interest
+from yakkan_core.messages import note
+from yakkan_sqlite.tables.contracts import Contract
+from yakkan_sqlite.tables.invoices import Invoice, IssuedBill
+from yakkan_tariffs.months import DAY, months_through, shift
+
+_CUSTOMERS_AT_ONCE = 1000
+
+
+class Deferred(NamedTuple):
+    """An account with bills ready, whose invoice waits for its other sites."""
+
+    customer: str
+    account: str
+    ready: list[str]
+    awaited: list[str]
+
+
+@dataclass(slots=True)
+class IssueRun:
+    month: str
+    dry_run: bool
+    invoices: list[InvoiceView] = field(default_factory=list)
+    held: list[HeldView] = field(default_factory=list)
+    waiting: list[HeldView] = field(default_factory=list)
+    deferred: list[Deferred] = field(default_factory=list)
+
+    @property
+    def total(self) -> int:
+        return sum(invoice.total for invoice in self.invoices)
+
+
+@dataclass(slots=True)
+class _Account:
+    ready: list[BillView] = field(default_factory=list)
+    awaited: list[str] = field(default_factory=list)
+    extras: list[Extra] = field(default_factory=list)
+
+
+@action
+def issue_invoices(
+    book: Book,
+    month: str,
+    day: date | None = None,
+    customer: str | None = None,
+    read_through: date | None = None,
+    release: bool = False,
+    extras_alone: bool = False,
+    dry_run: bool = False,
+    progress: Progress = no_progress,
+) -> IssueRun:
+    """Issue what is ready and not yet issued, all in one change.
+
+    An account waits for all its sites unless `release` is given. Charges and interest wait
+    for a bill, unless `extras_alone` is given or the account's last bill has gone.
+    """
+    month, day = values.read(values.month, month, "month"), day or today()
+    only = None if customer is None else customer_named(book, customer).customer
+    run = IssueRun(month, dry_run)
+    refresh_drafts(book, month, None, progress)
+    # Under the write lock, so that no draft is stale and two runs cannot both issue a bill.
+    with book.change("issue", month, dry_run) as change, current_drafts(book, month):
+        press = Press(book, change, day)
+        sites = _sites_by_customer(book, month, only)
+        for done, customers in enumerate(batches(sites, _CUSTOMERS_AT_ONCE)):
+            progress(done * _CUSTOMERS_AT_ONCE, len(sites))
+            contracts = [contract for one in customers for contract in sites[one]]
+            accounts = _accounts(book, run, contracts, read_through or date.max)
+            for pending in (pending_charges, pending_interest):
+                for payer, extras in pending(book.store, customers, day).items():
+                    accounts.setdefault(payer, _Account()).extras += extras
+            press.prepare(customers, [bill for one in accounts.values() for bill in one.ready])
+            made = []
+            for payer, account in sorted(accounts.items()):
+                if account.ready and account.awaited and not release:
+                    ready = [bill.contract for bill in account.ready]
+                    run.deferred.append(Deferred(*payer, ready, account.awaited))
+                elif account.ready or (
+                    account.extras and (extras_alone or _has_left(book, payer, account))
+                ):
+                    made.append(_invoice(press, month, payer, account))
+            press.write()
+            order = [col(Invoice.serial)]
+            run.invoices += invoice_views(book, book.store.find(Invoice, order_by=order, id=made))
+    return run
+
+
+def _sites_by_customer(book: Book, month: str, only: str | None) -> dict[str, list[str]]:
+    sites: dict[str, list[str]] = {}
+    for customer, contract in book.store.sql(
+        "SELECT customer, contract FROM draft WHERE month = ?"
+        " UNION SELECT customer, NULL FROM charge"
+        " UNION SELECT customer, NULL FROM invoice WHERE customer = ? ORDER BY 1",
+        *(month, only),
+    ):
+        if only in (None, customer):
+            sites.setdefault(customer, []).extend(filter(None, [contract]))
+    return sites
+
+
+def _accounts(
+    book: Book, run: IssueRun, contracts: list[str], read_through: date
+) -> dict[Payer, _Account]:
+    """The month's unissued bills by account. Those that are not ready go into the run."""
+    month = run.month
+    issued = revisions_of(book.store, contracts, months_through(shift(month, -3), shift(month, 3)))
+    later = book.store.find(Contract, col(Contract.billed_from) > month, contract=contracts)
+    left_out = {one.contract for one in later}
+    unissued = [one for one in contracts if (one, month) not in issued and one not in left_out]
+    accounts: dict[Payer, _Account] = {}
+    bills = list_bills(book, month, unissued)
+    held = [*list_held(book, month, unissued), *_issued_elsewhere(bills, issued)]
+    waiting = list_held(book, month, unissued, waiting=True)
+    run.held += [one for one in held if one.last_day < read_through]
+    run.waiting += [one for one in waiting if one.last_day < read_through]
+    unready = {one.contract for one in (*held, *waiting)}
+    unready |= {bill.contract for bill in bills if bill.last_day >= read_through}
+    for view in (*bills, *held, *waiting):
+        account = accounts.setdefault((view.customer, view.account), _Account())
+        if isinstance(view, BillView) and view.contract not in unready:
+            account.ready.append(view)
+        elif view.contract not in account.awaited:
+            account.awaited.append(view.contract)
+    return accounts
+
+
+def _issued_elsewhere(
+    bills: list[BillView], issued: dict[BillKey, list[Revision]]
+) -> Iterator[HeldView]:
+    """Days that another month's invoice has charged are never charged again."""
+    standing: dict[str, list[IssuedBill]] = {}
+    for (contract, _), revisions in issued.items():
+        standing.setdefault(contract, []).extend(revisions[-1].bills)
+    for bill in bills:
+        for other in standing.get(bill.contract, ()):
+            if max(bill.first_day, other.first_day) < min(bill.last_day + DAY, other.close):
+                facts = {"month": other.month, "first": other.first_day, "close": other.close}
+                yield bill.held_for(note("held.already_invoiced", **facts))
+                break
+
+
+def _has_left(book: Book, payer: Payer, account: _Account) -> bool:
+    """No bill will come for its charges to go with. Interest alone makes no invoice."""
+    if all(extra.kind != "charge" for extra in account.extras):
+        return False
+    for contract in book.store.find(Contract, customer=payer[0]):
+        if (contract.account or "") == payer[1] and not (
+            contract.end
+            and book.store.count(
+                IssuedBill,
+                not_void(IssuedBill.invoice),
+                contract=contract.contract,
+                close=contract.end,
+            )
+        ):
+            return False
+    return True
+
+
+def _invoice(press: Press, month: str, payer: Payer, account: _Account) -> str:
+    sums = press.sums(month, account.ready, account.extras)
+    due = press.due(payer, account.ready)
+    document = press.document(payer, "invoice", month, account.extras, due=due, **sums)
+    press.add_bills(document, (press.frozen(payer, bill) for bill in account.ready), revision=0)
+    return str(document["id"])

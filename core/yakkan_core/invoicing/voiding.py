@@ -1,0 +1,32 @@
+"""Voiding an invoice that should not have gone out, such as one to the wrong addressee."""
+
+from datetime import date
+
+from yakkan_core.actions import action
+from yakkan_core.book import Book, today
+from yakkan_core.entry import values
+from yakkan_core.invoicing.documents import InvoiceView, invoice_numbered
+from yakkan_core.invoicing.standing import revisions_of
+from yakkan_core.refusal import refusal
+from yakkan_sqlite.tables.invoices import Void
+
+
+@action
+def void_invoice(book: Book, number: str, reason: str, day: date | None = None) -> InvoiceView:
+    """It stays in the book, marked void. Its bills and charges go on the next run's invoice."""
+    reason = values.read(values.words, reason, "reason")
+    with book.change("void", number) as change:
+        invoice = invoice_numbered(book, number)
+        day = day or max(today(), invoice.day)
+        if invoice.voided_on:
+            raise refusal("fault.void", "invoice", number=invoice.number)
+        if day < invoice.day:
+            raise refusal("fault.not_after", "date", day=day, other=invoice.day)
+        revisions = revisions_of(book.store, invoice.contracts, [invoice.month or ""]).values()
+        restated = [listed for listed in revisions if listed[-1].bills[0].revision]
+        # Of two invoices for one bill, either may go.
+        alone = [one for one in restated if one[1].bills[0].revision]
+        if invoice.kind == "correction" or alone:
+            raise refusal("fault.corrected", "invoice", number=invoice.number)
+        change.put(Void, [{"invoice": invoice.id, "day": day, "reason": reason}])
+        return invoice_numbered(book, invoice.id)

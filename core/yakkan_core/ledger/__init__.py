@@ -1,0 +1,1 @@
+"""What everyone owes, and the money that moved."""

@@ -1,0 +1,47 @@
+"""Payments from a file or by hand."""
+
+from yakkan_core.book import today
+from yakkan_core.contracts.customers import PAYMENT_METHOD, require_customers
+from yakkan_core.entry import values
+from yakkan_core.entry.columns import Column, Kind, Row
+from yakkan_core.entry.entering import Entry
+from yakkan_core.ledger.identities import identify
+from yakkan_core.messages import note
+from yakkan_sqlite.tables.invoices import Invoice
+from yakkan_sqlite.tables.ledger import Posting
+
+
+def _take(entry: Entry, rows: list[Row]) -> None:
+    require_customers(entry, rows)
+    invoices = entry.store.find(Invoice, number={row.values.get("invoice") for row in rows})
+    owned, now = {(one.number, one.customer) for one in invoices}, today()
+    for row in rows:
+        said = row.values
+        if said.get("invoice") and (said["invoice"], said.get("customer")) not in owned:
+            facts = {"number": said["invoice"], "customer": said.get("customer", "")}
+            entry.fault(row, "invoice", "fault.unknown_invoice.customer", **facts)
+        if not row.sound:
+            continue
+        if said["day"] > now:
+            entry.warn(row, "day", "warning.future", day=said["day"])
+        said["kind"] = "payment"
+        known_by = (said.get(name) for name in ("kind", "customer", "day", "amount", "reference"))
+        identify(entry, row, *known_by)
+    entry.write(Posting, rows)
+
+
+PAYMENTS = Kind(
+    "payments",
+    Posting,
+    (
+        Column("customer", values.code, "C-1", required=True),
+        Column("date", values.day, "2026-07-27", required=True, stored_as="day"),
+        Column("amount", values.yen, "10327", required=True),
+        Column("invoice", values.code),
+        Column("reference", values.words),
+        Column("method", PAYMENT_METHOD.parse),
+    ),
+    _take,
+    only={"kind": "payment", "reverses": None},
+    kept=lambda store, posting: note("fault.reverse_instead", id=posting.id),
+)

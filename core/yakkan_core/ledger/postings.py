@@ -1,0 +1,189 @@
+"""Posting to a customer's ledger by hand, and reversing a posting that was a mistake."""
+
+from datetime import date
+from typing import Any, NamedTuple
+
+from sqlmodel import col
+
+from yakkan_core.actions import action
+from yakkan_core.book import Book, today
+from yakkan_core.contracts.customers import PAYMENT_METHOD
+from yakkan_core.contracts.finding import customer_named
+from yakkan_core.entry import values
+from yakkan_core.invoicing.documents import invoice_numbered
+from yakkan_core.invoicing.standing import not_void
+from yakkan_core.ledger.allocation import EFFECTS, Ledger, ledgers_of
+from yakkan_core.ledger.identities import next_id
+from yakkan_core.messages import Note, note
+from yakkan_core.pricing.rates import figures_of
+from yakkan_core.refusal import refusal
+from yakkan_sqlite.tables.invoices import Invoice, InvoiceItem
+from yakkan_sqlite.tables.ledger import Posting, Waiver
+from yakkan_sqlite.writing import OpenChange
+from yakkan_tariffs.money import tax_within
+from yakkan_tariffs.months import month_of
+
+__all__ = ["BY_HAND", "Posted", "Posting"]
+BY_HAND = ("payment", "refund", "write_off", "deposit", "deposit_return", "deposit_set_off")
+_DEPOSIT_MONTHS = 3
+
+
+class Posted(NamedTuple):
+    posting: Posting
+    # The customer's balance after it.
+    balance: int
+    warnings: list[Note]
+
+
+def write_posting(
+    change: OpenChange, kind: str, customer: str, day: date, amount: int, **more: Any
+) -> str:
+    id = next_id(change.store, Posting, kind, customer, day, amount, more.get("reference"))
+    row = {"id": id, "kind": kind, "customer": customer, "day": day, "amount": amount}
+    change.put(Posting, [row | more])
+    return id
+
+
+def _posted(book: Book, id: str, warnings: list[Note]) -> Posted:
+    posting = book.store.get(Posting, id)
+    assert posting is not None
+    ledger = ledgers_of(book.store, [posting.customer])[posting.customer]
+    return Posted(posting, ledger.balance, warnings)
+
+
+def _room(kind: str, ledger: Ledger, invoice: str | None) -> int | None:
+    """The most that a posting of this kind can be, if there is a limit."""
+    unpaid = sum(debt.unpaid for debt in ledger.debts if invoice in (None, debt.number))
+    limits = {
+        "refund": ledger.credit,
+        "write_off": unpaid,
+        "deposit_return": ledger.deposit,
+        "deposit_set_off": min(ledger.deposit, unpaid),
+    }
+    return limits.get(kind)
+
+
+@action
+def post_to_ledger(
+    book: Book,
+    kind: str,
+    customer: str,
+    amount: int | None = None,
+    day: date | None = None,
+    invoice: str | None = None,
+    reference: str | None = None,
+    method: str | None = None,
+) -> Posted:
+    """A payment, refund, write-off or deposit. Where there is a limit, no amount means all."""
+    kind, day = values.read(values.OneOf(*BY_HAND), kind, "kind"), day or today()
+    more: dict[str, Any] = {
+        "reference": values.read(values.words, reference, "reference") if reference else None,
+        "method": values.read(PAYMENT_METHOD.parse, method, "method") if method else None,
+    }
+    with book.change(kind.replace("_", " "), customer) as change:
+        code = customer_named(book, customer).customer
+        if invoice:
+            invoice = more["invoice"] = values.folded(invoice).strip()
+            if not book.store.count(Invoice, number=invoice, customer=code):
+                raise refusal(
+                    "fault.unknown_invoice.customer", "invoice", number=invoice, customer=code
+                )
+        # It must fit on its own day, and must not take what a later posting has taken.
+        then, now = (ledgers_of(book.store, [code], as_of)[code] for as_of in (day, date.max))
+        rooms = [
+            room for one in (then, now) if (room := _room(kind, one, invoice or None)) is not None
+        ]
+        if rooms and not 0 < (amount or min(rooms)) <= min(rooms):
+            raise refusal(f"fault.too_much.{kind}", "amount", most=f"{min(rooms):,}", day=day)
+        typed = amount if amount is not None else min(rooms, default="")
+        amount = values.read(values.yen, str(typed), "amount")
+        if kind == "write_off":
+            more["tax"] = tax_in_debts(book, then, invoice or None, amount)
+        warnings = _deposit_warnings(book, code, now.deposit + amount) if kind == "deposit" else []
+        return _posted(book, write_posting(change, kind, code, day, amount, **more), warnings)
+
+
+def tax_in_debts(book: Book, ledger: Ledger, invoice: str | None, amount: int) -> int:
+    """The tax within the next `amount` yen that is unpaid. Interest bears none."""
+    figures, tax = figures_of(book.store), 0
+    for debt in ledger.debts:
+        if invoice in (None, debt.number):
+            taken = min(amount, debt.unpaid)
+            amount -= taken
+            principal = min(taken, max(0, debt.unpaid - debt.interest)) if debt.number else 0
+            tax += tax_within(principal, figures.tax_rate(month_of(debt.day)))
+    return tax
+
+
+def _deposit_warnings(book: Book, customer: str, held: int) -> list[Note]:
+    newest = [col(Invoice.day).desc()]
+    recent = book.store.find(
+        Invoice, not_void(Invoice.id), order_by=newest, limit=120, customer=customer, kind="invoice"
+    )
+    months = {one.month for one in recent}
+    limit = _DEPOSIT_MONTHS * sum(one.total for one in recent) // max(len(months), 1)
+    return (
+        [note("warning.deposit", held=f"{held:,}", limit=f"{limit:,}")]
+        if recent and held > limit
+        else []
+    )
+
+
+@action
+def reverse_posting(
+    book: Book, id: str, day: date | None = None, reason: str | None = None
+) -> Posted:
+    """The posting stays, so importing its row again does not bring it back."""
+    with book.change("reverse", id) as change:
+        posting = book.store.get(Posting, id.strip())
+        if posting is None:
+            raise refusal("fault.unknown_posting", "id", id=id)
+        reversal = write_reversal(change, posting, day or max(today(), posting.day), reason)
+        if EFFECTS[posting.kind].deposit > 0:
+            held = ledgers_of(book.store, [posting.customer])[posting.customer].deposit
+            if held < 0:
+                most = f"{held + posting.amount:,}"
+                raise refusal("fault.too_much.deposit_return", "id", most=most, day=posting.day)
+        return _posted(book, reversal, [])
+
+
+def write_reversal(change: OpenChange, posting: Posting, day: date, reason: str | None) -> str:
+    if posting.reverses or change.store.count(Posting, reverses=posting.id):
+        raise refusal("fault.reversed", "id", id=posting.id)
+    if day < posting.day:
+        raise refusal("fault.not_after", "date", day=day, other=posting.day)
+    kept = ("kind", "customer", "invoice", "method", "receipt")
+    row = {name: getattr(posting, name) for name in kept} | {
+        "id": f"{posting.id}-r",
+        "day": day,
+        "amount": -posting.amount,
+        "tax": posting.tax and -posting.tax,
+        "reference": values.read(values.words, reason, "reason") if reason else None,
+        "reverses": posting.id,
+    }
+    change.put(Posting, [row])
+    return str(row["id"])
+
+
+@action
+def waive_interest(
+    book: Book, number: str, day: date | None = None, reason: str | None = None
+) -> int:
+    """Charge nothing for paying that invoice late. Returns what was charged and is credited."""
+    day = day or today()
+    with book.change("waive interest", number) as change:
+        invoice = invoice_numbered(book, number)
+        if book.store.get(Waiver, invoice.id):
+            return 0
+        said = values.read(values.words, reason, "reason") if reason else None
+        change.put(Waiver, [{"invoice": invoice.id, "day": day, "reason": said}])
+        ref = col(InvoiceItem.ref)
+        of_invoice = (ref == invoice.id) | ref.between(f"{invoice.id}/", f"{invoice.id}0")
+        items = book.store.find(InvoiceItem, of_invoice, not_void(InvoiceItem.invoice))
+        if (charged := sum(item.amount for item in items)) > 0:
+            bore = invoice_numbered(book, max(items, key=lambda item: item.amount).invoice)
+            more = {"invoice": bore.number, "reference": invoice.number}
+            write_posting(
+                change, "interest_waived", invoice.customer, max(day, bore.day), charged, **more
+            )
+        return max(charged, 0)

@@ -1,0 +1,105 @@
+"""Issued documents. They are written once, and never edited or deleted."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+from sqlmodel import Field
+
+from yakkan_sqlite.tables.record import Record, indexed, key
+
+
+class Frozen(Record):
+    """No draft depends on what was issued."""
+
+    @classmethod
+    def bears_on(cls, key: Mapping[str, Any]) -> str | None:
+        return None
+
+
+class Invoice(Frozen, table=True):
+    """An invoice, a correcting document, or an old system's unpaid invoice.
+
+    It is known by `id`, so that a number used twice after a takeover loses neither.
+    """
+
+    id: str = key()
+    number: str = Field(index=True)
+    kind: str
+    series: str | None = None
+    serial: int | None = None
+    customer: str = Field(index=True)
+    account: str = ""
+    month: str | None = indexed()
+    day: date
+    due: date
+    # With tax and interest. A correction that is carried or waived has a total of 0.
+    total: int
+    taxable: int = 0
+    tax: int = 0
+    interest: int = 0
+    # `now`, `carry` or `waive`, for a correction.
+    settlement: str | None = None
+    message: str | None = None
+    # JSON: the addressee and the way of paying, as they were.
+    addressee: str | None = None
+    # The exhibit that holds the retailer's details and the tax rate.
+    retailer: str | None = None
+
+
+class IssuedBill(Frozen, table=True):
+    """A bill on an invoice (`revision` 0), or as a correction restated it."""
+
+    __tablename__ = "issued_bill"
+
+    contract: str = key()
+    month: str = key()
+    invoice: str = Field(primary_key=True, index=True)
+    first_day: date = key()
+    revision: int
+    close: date
+    plan: str
+    kwh: int
+    total: int
+    tax: int
+    surcharge: int
+    interest_base: int
+    # How much of `total` has been waived, up to this revision.
+    waived: int = 0
+    # JSON: the lines, as a draft has them, and what the bill was made from.
+    body: str
+    inputs: str
+    # The exhibit that holds its plan's terms and rule of payment.
+    rules: str
+
+
+class InvoiceItem(Frozen, table=True):
+    """What a document holds besides bills: a `charge`, `interest` or a `late_fee`."""
+
+    __tablename__ = "invoice_item"
+
+    invoice: str = key()
+    place: int = key()
+    kind: str
+    # The charge's id, or the late bill.
+    ref: str = Field(index=True)
+    amount: int
+    taxable: bool
+    # JSON notes: its label, and its working.
+    label: str
+    working: str | None = None
+
+
+class Void(Frozen, table=True):
+    invoice: str = key()
+    day: date
+    reason: str
+
+
+class Exhibit(Frozen, table=True):
+    """What many documents share, kept once: a line's derivation, terms, the retailer."""
+
+    __table_args__ = {}  # noqa: RUF012
+
+    hash: str = key()
+    body: str

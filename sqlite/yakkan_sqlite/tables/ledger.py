@@ -1,0 +1,51 @@
+"""Money that moved, and what waits for the next invoice."""
+
+from datetime import date
+
+from sqlmodel import Field
+
+from yakkan_sqlite.tables.record import Record, indexed, key
+
+
+class Posting(Record, table=True):
+    """A payment, refund, write-off or deposit. A reversal is the same kind, negated."""
+
+    id: str = key()
+    kind: str
+    customer: str = Field(index=True)
+    day: date
+    amount: int
+    # The number of the invoice that it is meant for.
+    invoice: str | None = None
+    reference: str | None = None
+    method: str | None = None
+    # The consumption tax within a write-off or a discount.
+    tax: int | None = None
+    reverses: str | None = indexed()
+    # The bank's or agency's record that it came from.
+    receipt: str | None = indexed()
+
+
+class Charge(Record, table=True):
+    """A one-off charge, or a credit if negative, for an account's next invoice."""
+
+    id: str = key()
+    customer: str = Field(index=True)
+    account: str | None = None
+    contract: str | None = None
+    day: date
+    description: str
+    amount: int
+    taxable: str | None = None
+    # JSON notes from the calculator or the correction that made it.
+    working: str | None = None
+    # The correction that it carries.
+    carries: str | None = None
+
+
+class Waiver(Record, table=True):
+    """No interest or fee is charged for paying this invoice late."""
+
+    invoice: str = key()
+    day: date
+    reason: str | None = None
