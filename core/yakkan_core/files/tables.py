@@ -3,9 +3,11 @@
 import codecs
 import csv
 import os
-from collections.abc import Iterable, Iterator
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple, cast
 
 from yakkan_core.actions import Progress, no_progress
 from yakkan_core.messages import note
@@ -19,6 +21,8 @@ class Table(NamedTuple):
     name: str
     # Each row with its number as a spreadsheet shows it.
     rows: Iterable[tuple[int, list[str]]]
+    # For XML, which has no rows: opens its bytes. Good only until the next table is asked for.
+    xml: Callable[[], BinaryIO] | None = None
 
 
 def unreadable(name: str, key: str, row: int | None = None, /, **args: object) -> Refused:
@@ -62,5 +66,27 @@ def _csv_rows(path: Path, progress: Progress) -> Iterator[tuple[int, list[str]]]
         raise unreadable(str(path), "fault.bad_csv", number + 1, detail=error) from None
 
 
+def _is_xml(opened: Callable[[], BinaryIO]) -> bool:
+    with opened() as file:
+        head = file.read(1024)
+    return head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
+
+
 def tables_in(path: Path, progress: Progress = no_progress) -> Iterator[Table]:
-    yield Table(str(path), _csv_rows(path, progress))
+    try:
+        if path.is_dir():
+            for member in sorted(path.iterdir()):
+                yield from tables_in(member, progress)
+        elif zipfile.is_zipfile(path):
+            with zipfile.ZipFile(path) as archive:
+                for name in sorted(archive.namelist()):
+                    opened = cast("Callable[[], BinaryIO]", partial(archive.open, name))
+                    if not _is_xml(opened):
+                        raise unreadable(f"{path}/{name}", "fault.bad_encoding")
+                    yield Table(f"{path}/{name}", (), opened)
+        elif _is_xml(lambda: path.open("rb")):
+            yield Table(str(path), (), lambda: path.open("rb"))
+        else:
+            yield Table(str(path), _csv_rows(path, progress))
+    except OSError as error:
+        raise unreadable(str(path), "fault.cannot_read", detail=error.strerror) from None
