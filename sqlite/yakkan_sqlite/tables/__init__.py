@@ -1,5 +1,27 @@
 """The book's tables. A table's name and columns are also its business names in the journal."""
 
-from yakkan_sqlite.tables import contracts, drafts, invoices, journal, ledger, metering, pricing
+from yakkan_sqlite.tables import (
+    closing,
+    contracts,
+    drafts,
+    invoices,
+    journal,
+    ledger,
+    metering,
+    pricing,
+    receipts,
+    relations,
+)
 
-__all__ = ["contracts", "drafts", "invoices", "journal", "ledger", "metering", "pricing"]
+__all__ = [
+    "closing",
+    "contracts",
+    "drafts",
+    "invoices",
+    "journal",
+    "ledger",
+    "metering",
+    "pricing",
+    "receipts",
+    "relations",
+]

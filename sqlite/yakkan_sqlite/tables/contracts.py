@@ -22,6 +22,7 @@ class Customer(Record, table=True):
     account_type: str | None = None
     account_number: str | None = None
     account_holder: str | None = None
+    do_not_chase: str | None = None
 
 
 class Account(Record, table=True):

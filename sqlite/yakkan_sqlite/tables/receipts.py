@@ -1,0 +1,27 @@
+"""Money that reached the bank, before and apart from whose it is."""
+
+from datetime import date
+
+from yakkan_sqlite.tables.record import Record, key
+
+
+class Receipt(Record, table=True):
+    """A transfer. It is unidentified until postings that name it spread it over customers.
+
+    One that the bank cancelled is followed by another with the amount negated.
+    """
+
+    id: str = key()
+    day: date
+    amount: int
+    payer: str | None = None
+
+
+class Remittance(Record, table=True):
+    """An agency passed on what customers paid it: `amount` arrived, after its `fee`."""
+
+    id: str = key()
+    agency: str
+    day: date
+    amount: int
+    fee: int
