@@ -19,6 +19,31 @@ class Reading(Record, table=True):
     month: str | None = None
     cycle_from: date | None = None
     cycle_to: date | None = None
+    # The registers that `kwh` came from, if it did.
+    previous: Decimal | None = exact()
+    current: Decimal | None = exact()
+    multiplier: Decimal | None = exact()
+    digits: int | None = None
+    # At an exchange: the old meter's last register, and the new meter's first.
+    removed: Decimal | None = exact()
+    installed: Decimal | None = exact()
+    new_multiplier: Decimal | None = exact()
+    # Of the grid operator's message that it came from.
+    revision: str | None = None
+
+
+class Estimate(Record, table=True):
+    """Agreed use (協定) for a period whose meter failed. It counts until the use is known."""
+
+    contract: str = key()
+    since: date = key()
+    read_on: date
+    kwh: Decimal = exact()
+    bands: str | None = None
+    power_factor: Decimal | None = exact()
+    max_kw: Decimal | None = exact()
+    # JSON notes.
+    working: str
 
 
 class Run(Record, table=True):
@@ -35,6 +60,9 @@ class Run(Record, table=True):
     digest: str = key()
     # The digests of the runs on the same days that its writer had seen.
     overlays: str | None = None
+    # For the grid operator's values: whether they are only provisional, and their revision.
+    provisional: bool | None = None
+    revision: str | None = None
 
 
 class Demand(Record, table=True):
