@@ -2,6 +2,7 @@
 
 from yakkan_sqlite.tables import (
     closing,
+    collecting,
     contracts,
     drafts,
     invoices,
@@ -15,6 +16,7 @@ from yakkan_sqlite.tables import (
 
 __all__ = [
     "closing",
+    "collecting",
     "contracts",
     "drafts",
     "invoices",

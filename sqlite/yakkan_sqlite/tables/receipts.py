@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from yakkan_sqlite.tables.record import Record, key
+from yakkan_sqlite.tables.record import Record, indexed, key
 
 
 class Receipt(Record, table=True):
@@ -15,6 +15,13 @@ class Receipt(Record, table=True):
     day: date
     amount: int
     payer: str | None = None
+    # The retailer's account that it came into, and the bank's number for the line.
+    paid_into: str | None = None
+    reference: str | None = None
+    # The receipt that it cancels, sets aside or brings back.
+    offsets: str | None = indexed()
+    # Why it was set aside or brought back. A line from the bank has none.
+    reason: str | None = None
 
 
 class Remittance(Record, table=True):
