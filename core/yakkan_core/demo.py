@@ -8,9 +8,12 @@ from pathlib import Path
 from yakkan_core.actions import local_action
 from yakkan_core.book import Book, data_folder, new_book
 from yakkan_core.entry.records import enter_records
+from yakkan_core.invoicing.issuing import issue_invoices
 from yakkan_core.metering.staging import slot_name
 from yakkan_core.pricing.plans import list_plans
 from yakkan_core.refusal import refusal
+from yakkan_core.settings import change_settings
+from yakkan_tariffs.areas import AREAS
 from yakkan_tariffs.months import DAY, day_in, months_through, shift
 
 DEMO_MONTH = "2026-06"
@@ -35,9 +38,31 @@ _HALF_HOURLY = [
     ("T-01", "仮名 光", "カメイ ヒカリ", "jcom/electric-22", "", 18, 620),
     ("T-02", "仮名 翔", "カメイ ショウ", "jcom/seasonal", "kva=10", 18, 540),
     ("V-01", "見本製作所", "ミホンセイサクショ", "sumasapo/time-of-use", "area=shikoku", 1, 64000),
-    ("V-02", "架空市 本庁舎", "カクウシ", "shiojiri/seasonal", "", 1, 42000),
+    ("V-02", "架空市", "カクウシ", "shiojiri/seasonal", "", 1, 42000),
     ("V-03", "見本冷蔵", "ミホンレイゾウ", "shiojiri/time-of-use", "kw=650", 1, 190000),
 ]
+# A city's low-voltage sites, by the department that pays for them.
+_CITY = "CV-02"
+_CITY_SITES = [
+    ("M-01", "中央公民館", "", "updater/chubu-c", "kva=20", 22, 1900),
+    ("M-02", "北出張所", "", "updater/chubu-c", "kva=10", 22, 720),
+    ("M-03", "第一小学校", "", "updater/chubu-c", "kva=45", 22, 5200),
+    ("M-04", "第二小学校", "", "updater/chubu-c", "kva=40", 22, 4400),
+    ("M-05", "市立図書館", "", "updater/chubu-c", "kva=30", 22, 3100),
+]
+_DEPARTMENTS = {"総務課": ("M-01", "M-02"), "教育委員会": ("M-03", "M-04", "M-05")}
+_SITES = (*_HOUSEHOLDS, *_HALF_HOURLY, *_CITY_SITES)
+_RETAILER = {
+    "name": "見本でんき株式会社",
+    "postal_code": "000-0000",
+    "address": "見本県見本市中央1-1-1",
+    "phone": "000-000-0000",
+    "registration_number": "T9000000000000",
+    "bank_account": "架空銀行 本店 普通 0000000 ミホンデンキ（カ",
+}
+_FIRST_ISSUED = shift(DEMO_MONTH, -3)
+# By customer and month: who paid weeks late, and who has not paid.
+_LATE, _UNPAID = ("CH-06", _FIRST_ISSUED), ("CH-03", shift(DEMO_MONTH, -2))
 # Percent of the usual use, by month of the year and by hour of the day.
 _SEASONS = (135, 130, 110, 95, 85, 100, 105, 125, 110, 88, 95, 118)
 _HOURS = [55, 50, 48, 48, 50, 60, 85, 115, 125, 120, 115, 115]
@@ -71,12 +96,27 @@ def make_demo() -> Path:
 def fill_demo(book: Book) -> None:
     chance = random.Random(1)
     enter_records(book, "customers", list(_customers()))
-    enter_records(book, "contracts", list(_contracts()))
+    enter_records(book, "accounts", list(_accounts()))
+    enter_records(book, "contracts", list(_contracts(book)))
     enter_records(book, "changes", [{"contract": "H-05", "from": "2026-05-25", "amperes": "40"}])
     enter_records(book, "prices", list(_prices(book)))
     enter_records(book, "indices", list(_figures(chance)))
     enter_records(book, "readings", list(_readings(chance)))
     enter_records(book, "intervals", list(_half_hours(chance)))
+    change_settings(book, _RETAILER)
+    for month in months_through(_FIRST_ISSUED, shift(DEMO_MONTH, -1)):
+        _issue_and_collect(book, month)
+
+
+def _issue_and_collect(book: Book, month: str) -> None:
+    payments = []
+    for invoice in issue_invoices(book, month, day_in(shift(month, 1), 2)).invoices:
+        if (invoice.customer, month) != _UNPAID:
+            late = (invoice.customer, month) == _LATE
+            day = invoice.due + DAY * 25 if late else min(invoice.due, invoice.day + DAY * 7)
+            paid = {"date": str(day), "amount": str(invoice.total), "invoice": invoice.number}
+            payments.append({"customer": invoice.customer, **paid})
+    enter_records(book, "payments", payments)
 
 
 def _first_month(plan: str) -> str:
@@ -91,16 +131,35 @@ def _opening(month: str, day: int) -> date:
 def _customers() -> Iterator[_Record]:
     for at, (code, name, kana, *_) in enumerate((*_HOUSEHOLDS, *_HALF_HOURLY), 1):
         address = {"postal_code": f"000-{at:04}", "address": f"見本県見本市本町{at}-1"}
-        yield {"customer": f"C{code}", "name": name, "kana": kana, **address}
+        method = "debit" if code.startswith("H") and at % 2 else "transfer"
+        yield {
+            "customer": f"C{code}",
+            "name": name,
+            "kana": kana,
+            "payment_method": method,
+        } | address
 
 
-def _contracts() -> Iterator[_Record]:
-    for code, _, _, plan, size, day, _ in (*_HOUSEHOLDS, *_HALF_HOURLY):
+def _accounts() -> Iterator[_Record]:
+    for department in _DEPARTMENTS:
+        yield {"customer": _CITY, "account": department, "due_days": "30"}
+    yield {"customer": "CH-04", "delivery": "email", "email": "midori@example.com"}
+
+
+def _contracts(book: Book) -> Iterator[_Record]:
+    areas = {plan.code: plan.areas[0] for plan in list_plans(book)}
+    paid_by = {code: name for name, codes in _DEPARTMENTS.items() for code in codes}
+    for at, (code, name, _, plan, size, day, _) in enumerate(_SITES, 1):
         start = _opening(_first_month(plan), day)
         own = dict([size.split("=")]) if size else {}
+        if code in paid_by:
+            own |= {"account": paid_by[code], "site_address": name}
+        area = AREAS[own.get("area") or areas[plan]]
         yield own | {
             "contract": code,
-            "customer": f"C{code}",
+            "customer": _CITY if code in paid_by else f"C{code}",
+            "supply_point": f"{area.prefix}{at:020}",
+            "billed_from": _FIRST_ISSUED,
             "plan": plan,
             "start": str(start),
             "reading_day": str(day),
@@ -132,7 +191,7 @@ def _figures(chance: random.Random) -> Iterator[_Record]:
 
 
 def _readings(chance: random.Random) -> Iterator[_Record]:
-    for code, _, _, plan, _, day, usual in (*_HOUSEHOLDS, *_HALF_HOURLY):
+    for code, _, _, plan, _, day, usual in _SITES:
         for month in months_through(_first_month(plan), DEMO_MONTH):
             if (code, month) == ("H-08", DEMO_MONTH):  # so that there is a held bill to mend
                 continue
@@ -140,7 +199,7 @@ def _readings(chance: random.Random) -> Iterator[_Record]:
             reading = {"contract": code, "from": str(first), "read_on": str(close)}
             if day == 1:
                 reading["power_factor"] = str(chance.randint(94, 100))
-            elif code.startswith("H"):
+            elif code.startswith(("H", "M")):
                 percent = 100 if month == DEMO_MONTH else chance.randint(94, 106)
                 reading["kwh"] = str(usual * _SEASONS[int(month[5:]) - 1] * percent // 10000)
             yield reading
