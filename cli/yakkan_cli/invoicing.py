@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -26,6 +27,7 @@ from yakkan_core.messages import say, text
 if TYPE_CHECKING:
     from yakkan_core.billing.views import HeldView
     from yakkan_core.invoicing.documents import InvoiceView
+    from yakkan_core.printing.runs import PrintRun
 
 commands = typer.Typer()
 
@@ -88,6 +90,24 @@ def issue(
     raise typer.Exit(HELD if run.held else 0)
 
 
+_PRINTED = ("paper", "email", "void", "merged", "mailing_list")
+
+
+def _tell_printed(run: "PrintRun", folder: Path) -> None:
+    for warning in run.warnings:
+        tell(text("cli.warning", message=say(warning.reason)))
+    if not run.count:
+        tell(text("cli.invoices.none"))
+        return
+    print(
+        text("cli.invoices.printed", folder=folder, paper=run.paper, email=run.email, void=run.void)
+    )
+    if run.merged:
+        print(text("cli.invoices.merged", path=run.merged))
+    if run.mailing_list:
+        print(text("cli.invoices.mailing_list", path=run.mailing_list))
+
+
 @commands.command(help=text("cli.invoices"))
 def invoices(
     context: typer.Context,
@@ -95,17 +115,35 @@ def invoices(
     customer: Customer = None,
     number: Annotated[str | None, typer.Option(help=text("cli.invoices.number"))] = None,
     corrections: Annotated[bool, flag("--corrections", "cli.invoices.corrections")] = False,
+    pdf: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help=text("cli.invoices.pdf"))
+    ] = None,
+    merged_only: Annotated[bool, flag("--merged-only", "cli.invoices.merged_only")] = False,
     as_json: Json = False,
 ) -> None:
     from yakkan_core.invoicing.documents import every_invoice, invoice_numbered, show_invoice
     from yakkan_core.invoicing.explaining import explain_document
 
+    if merged_only and pdf is None:
+        raise typer.BadParameter(text("cli.invoices.needs_pdf"))
     book = open_book(context)
     kind = "correction" if corrections else "invoice"
     pages = every_invoice(book, month=month, customer=customer, kind=kind)
-    listed = [invoice_numbered(book, number)] if number else [one for page in pages for one in page]
+    listed = [invoice_numbered(book, number)] if number else (one for page in pages for one in page)
+    printed: dict[str, object] = {}
+    if pdf is not None:
+        from yakkan_core.printing import runs
+
+        with progress_bar("cli.invoices.progress") as progress:
+            chosen = (month, customer, number, corrections, merged_only)
+            run = runs.print_invoices(book, pdf, *chosen, progress)
+        printed = {name: getattr(run, name) for name in _PRINTED}
+        printed["warnings"] = [one.as_json() for one in run.warnings]
+        if not as_json:
+            _tell_printed(run, pdf)
+            return
     if as_json:
-        print_json({"invoices": [one.as_json() for one in listed]})
+        print_json({"invoices": (one.as_json() for one in listed), **printed})
     elif number:
         print(explain_document(show_invoice(book, number)))
     else:

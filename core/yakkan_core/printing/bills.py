@@ -1,0 +1,170 @@
+"""One site's part of a document: its facts, lines and charts, or what was corrected."""
+
+import re
+from decimal import Decimal
+
+from yakkan_core.billing.explaining import price_of, yen
+from yakkan_core.billing.views import BillView, LineView
+from yakkan_core.invoicing.documents import FrozenBill, Site
+from yakkan_core.printing.blocks import (
+    Block,
+    Column,
+    Pair,
+    beside,
+    chart,
+    day_name,
+    facts,
+    month_name,
+    prose,
+    row,
+    table,
+    word,
+    words,
+)
+from yakkan_tariffs.money import ZERO, shown
+from yakkan_tariffs.months import months_through, shift
+
+_UNITS = {"amperes": " A", "kva": " kVA", "kw": " kW", "max_kw": " kW", "power_factor": "%"}
+
+
+def columns(**widths: int) -> list[Column]:
+    """Named in the catalogue. A positive width is a figure's, which is set to the right."""
+    return [
+        (word(f"paper.column.{name}"), abs(width), "r" if width > 0 else "l")
+        for name, width in widths.items()
+    ]
+
+
+def period_of(bills: list[FrozenBill]) -> str:
+    first = min(one.bill.first_day for one in bills)
+    last = max(one.bill.last_day for one in bills)
+    return word("paper.period", first=day_name(first), last=day_name(last))
+
+
+def kwh_of(bills: list[FrozenBill]) -> int:
+    return sum(one.bill.kwh for one in bills)
+
+
+def supply_point_of(frozen: FrozenBill) -> str:
+    digits = frozen.contract.get("supply_point", "")
+    return "-".join(filter(None, [digits[:2], *re.findall(".{4}", digits[2:])]))
+
+
+def _quantity(line: LineView) -> str:
+    unit = word("word.month") if line.item.unit == "month" else line.item.unit
+    return "" if line.quantity is None else f"{shown(line.quantity)} {unit}"
+
+
+def _identity(frozen: FrozenBill) -> list[Pair]:
+    return [
+        (word("paper.contract"), frozen.bill.contract),
+        (word("paper.supply_point"), supply_point_of(frozen)),
+        (word("paper.plan"), frozen.plan_name),
+        (word("paper.site"), frozen.contract.get("site_address", "")),
+    ]
+
+
+def _facts(frozen: FrozenBill, title: str) -> Block:
+    bill = frozen.bill
+    use = word("paper.use.value", kwh=f"{bill.kwh:,}", days=bill.days)
+    year_ago = frozen.history.get(shift(bill.month, -12))
+    pairs = [
+        *_identity(frozen),
+        (word("paper.period.name"), period_of([frozen])),
+        (word("paper.use"), use),
+        *(
+            (word(f"paper.fact.{name}"), shown(bill.facts[name]) + unit)
+            for name, unit in _UNITS.items()
+            if name in bill.facts
+        ),
+        (word("paper.year_ago"), "" if year_ago is None else f"{year_ago:,} kWh"),
+    ]
+    return facts(pairs, title)
+
+
+def _lines(bill: BillView) -> Block:
+    rows = [
+        row(
+            *(line.label("ja"), line.item.clause, _quantity(line), price_of(line)),
+            yen(line.amount),
+            notes=() if line.item.kind == "rounding" else words(line.notes),
+        )
+        for line in bill.lines
+    ]
+    rows.append(row(word("paper.bill.total"), "", "", "", yen(bill.total), is_sum=True))
+    return table(columns(item=0, clause=-30, quantity=25, price=20, amount=27), rows)
+
+
+def _next_units(site: Site) -> list[Block]:
+    units = [
+        row(" ".join(words(label)), shown(unit, 2)) for label, unit in site.bills[-1].next_units
+    ]
+    title = word("paper.next_units", month=month_name(shift(site.month, 1)))
+    return [table(columns(item=0, price=18), units, title)] if units else []
+
+
+def _ratchet(bill: BillView) -> list[Block]:
+    """The demands that the contract kW was taken from, with the one that set it marked."""
+    found = [one.args for one in bill.notes if one.key == "why.ratchet"]
+    if not found:
+        return []
+    ratchet = found[-1]
+    demands = {month: Decimal(kw) for month, kw in re.findall(r"(\S+)=(\S+)", ratchet["history"])}
+    months = months_through(min(*demands, shift(max(demands), -11)), max(demands))
+    peak = {"month": month_name(ratchet["month"]), "kw": ratchet["kw"], "clause": ratchet["clause"]}
+    return [
+        beside(
+            [chart(word("paper.chart.demand"), months, demands, ratchet["month"])],
+            prose([word("paper.ratchet", **peak)], word("paper.fact.kw")),
+        )
+    ]
+
+
+def site_blocks(site: Site, title: str = "") -> list[Block]:
+    blocks = []
+    for frozen in site.bills:
+        notes = words(one for one in frozen.bill.notes if one.key != "why.ratchet")
+        blocks += [_facts(frozen, title), _lines(frozen.bill), *prose(notes, style="small")]
+    last = site.bills[-1]
+    used = last.history | {site.month: kwh_of(site.bills)}
+    months = months_through(shift(site.month, -11), site.month)
+    usage = chart(word("paper.chart.use"), months, used, site.month)
+    return [*blocks, beside([usage], _next_units(site)), *_ratchet(last.bill)]
+
+
+def _by_label(bills: list[FrozenBill]) -> dict[str, list[LineView]]:
+    lines: dict[str, list[LineView]] = {}
+    for line in (line for one in bills for line in one.bill.lines):
+        lines.setdefault(line.label("ja"), []).append(line)
+    return lines
+
+
+def _compared(site: Site) -> Block:
+    was, now = _by_label(site.was), _by_label(site.bills)
+    rows = []
+    both = now | was
+    for label in sorted(both, key=lambda label: both[label][0].item.kind == "rounding"):
+        then, since = (sum((one.amount for one in of.get(label, ())), ZERO) for of in (was, now))
+        working = ("\n".join(map(part, now.get(label, ()))) for part in (_quantity, price_of))
+        moved = "" if since == then else "+" * (since > then) + yen(since - then)
+        rows.append(row(label, *working, yen(then), yen(since), moved))
+    totals = (yen(site.total - site.difference), yen(site.total), f"{site.difference:+,}")
+    rows.append(row(word("paper.bill.total"), "", "", *totals, is_sum=True))
+    if site.waived:
+        label = word("paper.waived" if site.waived > 0 else "paper.waived.back")
+        rows.append(row(label, "", "", "", "", f"{-site.waived:+,}"))
+    return table(columns(item=0, quantity=23, price=17, was=25, now=25, difference=23), rows)
+
+
+def corrected_blocks(site: Site) -> list[Block]:
+    bills, original = site.bills or site.was, site.original
+    named = original and word(
+        "paper.original.value", number=original.number, day=day_name(original.day)
+    )
+    use = word("paper.use.changed", was=f"{kwh_of(site.was):,}", now=f"{kwh_of(site.bills):,}")
+    pairs = [(word("paper.original"), named or ""), (word("paper.use"), use)]
+    if bills:
+        pairs += [(word("paper.period.name"), period_of(bills)), *_identity(bills[-1])]
+    title = word("paper.corrected", month=month_name(site.month), contract=site.contract)
+    why = prose([" ".join(words(site.why))], word("paper.why"))
+    return [facts(pairs, title), _compared(site), *why]

@@ -1,0 +1,100 @@
+"""Papers into PDF, with the one font that the install brings."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import typst
+from fontTools.ttLib import TTFont
+from noto_cjk_sans_jp_regular import FONT_PATH
+
+from yakkan_core.printing.blocks import Block
+from yakkan_core.refusal import refusal
+
+# The printer's mark for a character that is not in the case.
+GETA = "〓"
+_CHARACTER = re.compile(r".[\ufe00-\ufe0f\U000e0100-\U000e01ef]?", re.DOTALL)
+
+
+class Copy(NamedTuple):
+    """A paper that is ready to set."""
+
+    json: str
+    # What the font lacks. A variant form prints as its plain form, anything else as `GETA`.
+    lacking: list[str]
+
+
+@cache
+def _printable() -> frozenset[str]:
+    """Characters, and pairs of a character and a variation selector."""
+    with TTFont(str(FONT_PATH), lazy=True) as font:
+        # Naming the glyphs here saves reading their outlines for the real names.
+        font.setGlyphOrder([str(at) for at in range(font["maxp"].numGlyphs)])
+        known = {chr(code) for code in font.getBestCmap() if code >= ord(" ")}
+        for cmap in font["cmap"].tables:
+            for selector, bases in getattr(cmap, "uvsDict", {}).items():
+                known |= {chr(base) + chr(selector) for base, _ in bases}
+    return frozenset(known | {"\n"})
+
+
+def _mended(part: Any, lacking: list[str]) -> Any:
+    def printed(match: re.Match[str]) -> str:
+        character = match[0]
+        if character in _printable():
+            return character
+        if character.isspace():
+            return " "
+        if unicodedata.category(character[0]) == "Cf":  # invisible by design
+            return ""
+        if character not in lacking:
+            lacking.append(character)
+        return character[0] if character[0] in _printable() else GETA
+
+    if isinstance(part, str):
+        return _CHARACTER.sub(printed, part)
+    if isinstance(part, dict):
+        return {name: _mended(value, lacking) for name, value in part.items()}
+    if isinstance(part, list | tuple):
+        return [_mended(one, lacking) for one in part]
+    return part
+
+
+def copy_of(paper: Block) -> Copy:
+    """Typst prints a character that the font lacks as a blank, so none may reach it."""
+    text = json.dumps(paper, ensure_ascii=False)
+    # A control character hides behind JSON's backslash.
+    if "\\" not in text and _printable().issuperset(text):
+        return Copy(text, [])
+    lacking: list[str] = []
+    return Copy(json.dumps(_mended(paper, lacking), ensure_ascii=False), lacking)
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    folder = Path(str(FONT_PATH)).parent
+    return typst.Fonts(
+        include_system_fonts=False, include_embedded_fonts=False, font_paths=[folder]
+    )
+
+
+class Typesetter:
+    """Keep one for a whole run."""
+
+    def __init__(self) -> None:
+        template = Path(str(files(__package__).joinpath("paper.typ")))
+        self._compiler = typst.Compiler(template, font_paths=_fonts(), ignore_system_fonts=True)
+
+    def pdf(self, copies: Sequence[Copy]) -> bytes:
+        """Each paper starts a new page."""
+        papers = f"[{','.join(copy.json for copy in copies)}]"
+        try:
+            made = self._compiler.compile(sys_inputs={"papers": papers}, pdf_tags=False)
+        except typst.TypstError as error:
+            raise refusal("fault.cannot_typeset", detail=error.message) from None
+        assert isinstance(made, bytes)
+        return made
