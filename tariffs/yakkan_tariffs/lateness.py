@@ -30,11 +30,11 @@ def interest_base(rule: Payment, total: int, surcharge: int, excess: int, tax_ra
     return rest - tax - surcharge + excess - tax_within(excess, tax_rate)
 
 
-def next_due(due: date) -> date:
+def next_due(due: date, due_day: int = 31) -> date:
     """The due date a month on. One that holidays moved into a new month belongs to the old."""
-    month_end = day_in(shift(month_of(due), -1), 31)
-    if bank_day_from(month_end) == due:
-        return bank_day_from(day_in(month_of(due), 31))
+    for month in (month_of(due), shift(month_of(due), -1)):
+        if bank_day_from(day_in(month, due_day)) == due:
+            return bank_day_from(day_in(shift(month, 1), due_day))
     at_end = due == day_in(month_of(due), 31)
     return bank_day_from(day_in(shift(month_of(due), 1), 31 if at_end else due.day))
 
@@ -48,7 +48,7 @@ def late_interest(
     rule: Payment, due: date, base: int, principal: int, paid: Sequence[Instalment]
 ) -> tuple[int, list[Note]]:
     """Each instalment bears interest on its share of the base. Added, then dropped once."""
-    if rule.after_next_due and all(one.day <= next_due(due) for one in paid):
+    if rule.after_next_due and all(one.day <= next_due(due, rule.due_day) for one in paid):
         return 0, []
     yen_days, steps = 0, []
     for day, amount in paid:

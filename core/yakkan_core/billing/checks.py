@@ -46,7 +46,10 @@ past AS (
   SELECT now.contract, issued.kwh, issued.total,
     CAST(julianday(issued.close) - julianday(issued.first_day) AS INTEGER)
   FROM now CROSS JOIN issued_bill AS issued ON issued.contract = now.contract
-    AND issued.month IN (?2, ?3, ?4, ?5))
+    AND issued.month IN (?2, ?3, ?4, ?5)
+  WHERE issued.invoice NOT IN (SELECT invoice FROM void) AND NOT EXISTS (
+    SELECT 1 FROM issued_bill AS later WHERE later.contract = issued.contract
+      AND later.month = issued.month AND later.revision > issued.revision))
 SELECT contract, now.days, now.kwh, low_kwh, high_kwh, now.total, low_total, high_total
 FROM (
   SELECT contract, min(kwh * 30 / days) AS low_kwh, max(kwh * 30 / days) AS high_kwh,

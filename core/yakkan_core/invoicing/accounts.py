@@ -74,9 +74,17 @@ def _take(entry: Entry, rows: list[Row]) -> None:
     for row in rows:
         said = row.values
         said["account"] = said.get("account") or ""
-        if said.get("due_days") is not None and (said.get("due_day") or said.get("due_months")):
-            entry.fault(row, "due_days", "fault.required.either", columns="due_days, due_day")
     entry.write(Account, rows)
+
+
+def _verify(entry: Entry) -> None:
+    """One due rule, counting what the account had before."""
+    for rows in entry.changed_rows(Account):
+        changed = {(row.values["customer"], row.values["account"]): row for row in rows}
+        for one in entry.store.find(Account, customer={customer for customer, _ in changed}):
+            row = changed.get((one.customer, one.account))
+            if row and one.due_days is not None and (one.due_day, one.due_months) != (None, None):
+                entry.fault(row, "due_days", "fault.required.either", columns="due_days, due_day")
 
 
 ACCOUNTS = Kind(
@@ -97,4 +105,5 @@ ACCOUNTS = Kind(
         Column("interest_rate", values.rate),
     ),
     _take,
+    _verify,
 )

@@ -1,7 +1,7 @@
 """One-off charges and credits, which wait for an account's next invoice."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -52,6 +52,14 @@ def pending_charges(store: Store, customers: list[str], day: date) -> dict[Payer
     return pending
 
 
+def known_by(charge: Mapping[str, object]) -> tuple[object, ...]:
+    """However a charge was made, its row imported again is the same charge."""
+    # A contract may move to another account.
+    account = None if charge.get("contract") else charge.get("account") or None
+    facts = (charge.get(name) for name in ("customer", "contract", "day", "description"))
+    return (*facts, account)
+
+
 def _take(entry: Entry, rows: list[Row]) -> None:
     contracts = entry.contracts_of(rows, value_of("day"))
     for row in rows:
@@ -71,16 +79,16 @@ def _take(entry: Entry, rows: list[Row]) -> None:
             entry.fault(row, "account", "fault.unknown_account", account=said["account"])
         if said["day"] > today():
             entry.warn(row, "day", "warning.future", day=said["day"])
-        facts_known = (said.get(name) for name in ("customer", "contract", "day", "description"))
-        identify(entry, row, *facts_known)
+        identify(entry, row, *known_by(said))
     entry.write(Charge, rows)
 
 
 def _verify(entry: Entry) -> None:
     for rows in entry.changed_rows(Charge):
         by_id = {row.values["id"]: row for row in rows}
-        for item in live_items(entry.store, list(by_id)):
-            entry.fault(by_id[item.ref], "amount", "fault.invoiced")
+        charges = entry.store.find(Charge, id=list(by_id))
+        for id in invoiced(entry.store, charges) | {one.id for one in charges if one.carries}:
+            entry.fault(by_id[id], "amount", "fault.invoiced")
 
 
 def _kept(store: Store, charge: Charge) -> Note | None:

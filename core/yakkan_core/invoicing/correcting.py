@@ -16,13 +16,13 @@ from yakkan_core.contracts.finding import customer_named
 from yakkan_core.entry import values
 from yakkan_core.entry.entering import batches
 from yakkan_core.invoicing.accounts import Payer
-from yakkan_core.invoicing.charges import Extra
+from yakkan_core.invoicing.charges import Extra, known_by
 from yakkan_core.invoicing.differences import Correction, differences, issued_months
 from yakkan_core.invoicing.documents import InvoiceView, invoice_views
 from yakkan_core.invoicing.freezing import Press, Row
 from yakkan_core.invoicing.standing import revisions_of
 from yakkan_core.ledger.balances import left_on
-from yakkan_core.ledger.identities import id_of
+from yakkan_core.ledger.identities import next_id
 from yakkan_core.ledger.interest import Level, interest_given_back
 from yakkan_core.messages import note, say
 from yakkan_core.refusal import refusal
@@ -99,7 +99,8 @@ def apply_corrections(
     message = values.read(values.words, message, "message") if message else None
     with book.change("correct") as change:
         run = find_corrections(book, month, contract, customer, progress)
-        if late := [one.invoice for one in run.corrections if day < one.invoice.day]:
+        standing = {one.revisions[-1].invoice for one in run.corrections}
+        if late := book.store.find(Invoice, col(Invoice.day) > day, limit=1, id=standing):
             raise refusal("fault.before_invoice", "date", number=late[0].number, day=late[0].day)
         press = Press(book, change, day)
         by_customer: dict[str, list[Correction]] = {}
@@ -218,8 +219,9 @@ def _carry(press: Press, document: Row, amount: int, extras: Sequence[Extra]) ->
     """The difference waits for the next invoice as a charge, which cannot be removed."""
     carried = [(note("label.carried", number=document["number"]), amount, "yes")]
     carried += [(extra.label, extra.amount, "no") for extra in extras]
-    for at, (label, yen, taxable) in enumerate(carried):
+    for label, yen, taxable in carried:
         if yen:
             row = {name: document[name] for name in ("customer", "account", "day")}
-            row |= {"id": id_of(document["id"], at), "carries": document["id"], "amount": yen}
-            press.add(Charge, row | {"description": say(label, "ja"), "taxable": taxable})
+            row |= {"description": say(label, "ja"), "carries": document["id"], "amount": yen}
+            id = next_id(press.book.store, Charge, *known_by(row))
+            press.add(Charge, row | {"id": id, "taxable": taxable})

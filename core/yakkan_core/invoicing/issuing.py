@@ -83,7 +83,7 @@ def issue_invoices(
     # Under the write lock, so that no draft is stale and two runs cannot both issue a bill.
     with book.change("issue", month, dry_run) as change, current_drafts(book, month):
         press = Press(book, change, day)
-        sites = _sites_by_customer(book, month, only)
+        sites = _sites_by_customer(book, month, only, extras_alone)
         for done, customers in enumerate(batches(sites, _CUSTOMERS_AT_ONCE)):
             progress(done * _CUSTOMERS_AT_ONCE, len(sites))
             contracts = [contract for one in customers for contract in sites[one]]
@@ -107,13 +107,16 @@ def issue_invoices(
     return run
 
 
-def _sites_by_customer(book: Book, month: str, only: str | None) -> dict[str, list[str]]:
+def _sites_by_customer(
+    book: Book, month: str, only: str | None, past_too: bool
+) -> dict[str, list[str]]:
+    """With `past_too`, also those who have no bill this month but may owe interest."""
     sites: dict[str, list[str]] = {}
     for customer, contract in book.store.sql(
         "SELECT customer, contract FROM draft WHERE month = ?"
         " UNION SELECT customer, NULL FROM charge"
-        " UNION SELECT customer, NULL FROM invoice WHERE customer = ? ORDER BY 1",
-        *(month, only),
+        " UNION SELECT customer, NULL FROM invoice WHERE ? ORDER BY 1",
+        *(month, past_too),
     ):
         if only in (None, customer):
             sites.setdefault(customer, []).extend(filter(None, [contract]))

@@ -6,9 +6,12 @@ from yakkan_core.actions import action
 from yakkan_core.book import Book, today
 from yakkan_core.entry import values
 from yakkan_core.invoicing.documents import InvoiceView, invoice_numbered
-from yakkan_core.invoicing.standing import revisions_of
+from yakkan_core.invoicing.standing import live_items, revisions_of
+from yakkan_core.ledger.postings import write_reversal, write_waiver
 from yakkan_core.refusal import refusal
-from yakkan_sqlite.tables.invoices import Void
+from yakkan_sqlite.tables.invoices import InvoiceItem, Void
+from yakkan_sqlite.tables.ledger import Posting
+from yakkan_sqlite.writing import OpenChange
 
 
 @action
@@ -26,7 +29,29 @@ def void_invoice(book: Book, number: str, reason: str, day: date | None = None) 
         restated = [listed for listed in revisions if listed[-1].bills[0].revision]
         # Of two invoices for one bill, either may go.
         alone = [one for one in restated if one[1].bills[0].revision]
-        if invoice.kind == "correction" or alone:
+        if invoice.kind == "correction" or alone or _interest_corrected(book, invoice):
             raise refusal("fault.corrected", "invoice", number=invoice.number)
         change.put(Void, [{"invoice": invoice.id, "day": day, "reason": reason}])
+        _undo_interest(book, change, invoice, day, reason)
         return invoice_numbered(book, invoice.id)
+
+
+def _interest_corrected(book: Book, invoice: InvoiceView) -> bool:
+    """Whether a correction gave back interest that this invoice charged."""
+    items = book.store.find(InvoiceItem, invoice=invoice.id)
+    refs = [item.ref for item in items if item.kind != "charge"]
+    return any(item.amount < 0 for item in live_items(book.store, refs))
+
+
+def _undo_interest(
+    book: Book, change: OpenChange, invoice: InvoiceView, day: date, reason: str
+) -> None:
+    """It was never late, and the interest that it bore needs no credit for being waived."""
+    write_waiver(book, change, invoice, day, reason)
+    waived = book.store.find(
+        Posting, customer=invoice.customer, kind="interest_waived", invoice=invoice.number
+    )
+    reversed_ = {one.reverses for one in waived}
+    for one in waived:
+        if not one.reverses and one.id not in reversed_:
+            write_reversal(change, one, max(day, one.day), reason)

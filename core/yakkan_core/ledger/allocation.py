@@ -80,12 +80,18 @@ class Ledger:
         return sum(debt.unpaid for debt in self.debts if debt.due < day)
 
 
-def ledgers_of(store: Store, customers: list[str], as_of: date = date.max) -> dict[str, Ledger]:
-    """A voided invoice, or a reversed posting, is as if it had never been."""
+def ledgers_of(
+    store: Store, customers: list[str], as_of: date = date.max, hindsight: bool = False
+) -> dict[str, Ledger]:
+    """A voided invoice, or a reversed posting, is as if it had never been.
+
+    With `hindsight` that holds even where it was undone after `as_of`.
+    """
+    undone_by = date.max if hindsight else as_of
     order = (col(Invoice.day), col(Invoice.number))
     invoices = store.find(Invoice, col(Invoice.day) <= as_of, order_by=order, customer=customers)
-    voided = {one.invoice for one in store.find(Void, col(Void.day) <= as_of)}
-    postings = store.find(Posting, col(Posting.day) <= as_of, customer=customers)
+    voided = {one.invoice for one in store.find(Void, col(Void.day) <= undone_by)}
+    postings = store.find(Posting, col(Posting.day) <= undone_by, customer=customers)
     reversed_ = {one.reverses for one in postings}
     ledgers = {customer: Ledger() for customer in customers}
     credits: dict[str, list[Credit]] = {customer: [] for customer in customers}
@@ -96,7 +102,7 @@ def ledgers_of(store: Store, customers: list[str], as_of: date = date.max) -> di
         elif one.id not in voided and one.total < 0:
             credits[one.customer].append(Credit(one.day, -one.total, one.id, True))
     for posting in postings:
-        if posting.reverses or posting.id in reversed_:
+        if posting.reverses or posting.id in reversed_ or posting.day > as_of:
             continue
         effect, ledger, day = EFFECTS[posting.kind], ledgers[posting.customer], posting.day
         ledger.deposit += effect.deposit * posting.amount

@@ -52,7 +52,7 @@ def _shares(
         store, {bill.contract for bill in bills}, {bill.month for bill in bills}
     )
     shares: dict[str, list[_Share]] = {}
-    for key, listed in revisions.items():
+    for key, listed in sorted(revisions.items(), key=lambda one: one[0] not in proposed):
         levels = [Level(one.total - one.waived, one.interest_base) for one in listed]
         levels += [proposed[key]] if key in proposed else []
         for at, revision in enumerate(listed):
@@ -83,12 +83,14 @@ def _late_charges(debt: Debt, shares: list[_Share], day: date) -> Iterator[Extra
     in_full = left <= 0 or debt.amount - debt.unpaid >= debt.principal
     whole = max(owed, sum(share.standing.total for share in shares))
     fees = [share.rule for share in shares if share.rule.late == "fee" and share.rule.fee]
-    if fees and owed > 0:
-        limit = next_due(debt.due) if fees[0].after_next_due else debt.due
-        if limit < ((paid_on or debt.day) if in_full else day):
-            label = note("label.late_fee", number=debt.number)
-            working = [note("why.late_fee", limit=limit, clause=fees[0].clause)]
-            yield Extra("late_fee", debt.id, fees[0].fee, False, label, working)
+    if fees:
+        limit = next_due(debt.due, fees[0].due_day) if fees[0].after_next_due else debt.due
+        late = owed > 0 and limit < ((paid_on or debt.day) if in_full else day)
+        # The fee is the invoice's. Its first share says which correction would give it back.
+        contract, month = shares[0].key
+        label = note("label.late_fee", number=debt.number, contract=contract, month=month)
+        working = [note("why.late_fee", limit=limit, clause=fees[0].clause)] if late else []
+        yield Extra("late_fee", debt.id, fees[0].fee if late else 0, False, label, working)
     for (contract, month), rule, _, standing, _ in shares if in_full else ():
         if rule.late in ("net", "total"):
             amount, working = 0, []
@@ -104,7 +106,7 @@ def _worked_out(
     """Each late bill's interest as of today's book, and what was charged for it, if any."""
     late = [
         (customer, debt)
-        for customer, ledger in ledgers_of(store, customers, day).items()
+        for customer, ledger in ledgers_of(store, customers, day, hindsight=True).items()
         for debt in ledger.debts
         if _was_late(debt, day)
     ]
@@ -140,7 +142,7 @@ def interest_given_back(
         key = (extra.label.args.get("contract", ""), extra.label.args.get("month", ""))
         if key in proposed and charged is not None and extra.amount < charged:
             why = note("why.interest.back", was=Decimal(charged), now=Decimal(extra.amount))
-            label = extra.label._replace(key="label.interest.back")
+            label = extra.label._replace(key=f"label.{extra.kind}.back")
             returned = extra._replace(amount=extra.amount - charged, label=label)
             back.setdefault(key, []).append(returned._replace(working=[*extra.working, why]))
     return back

@@ -10,7 +10,7 @@ from yakkan_core.book import Book, today
 from yakkan_core.contracts.customers import PAYMENT_METHOD
 from yakkan_core.contracts.finding import customer_named
 from yakkan_core.entry import values
-from yakkan_core.invoicing.documents import invoice_numbered
+from yakkan_core.invoicing.documents import InvoiceView, invoice_numbered
 from yakkan_core.invoicing.standing import not_void
 from yakkan_core.ledger.allocation import EFFECTS, Ledger, ledgers_of
 from yakkan_core.ledger.identities import next_id
@@ -111,7 +111,12 @@ def tax_in_debts(book: Book, ledger: Ledger, invoice: str | None, amount: int) -
             taken = min(amount, debt.unpaid)
             amount -= taken
             principal = min(taken, max(0, debt.unpaid - debt.interest)) if debt.number else 0
-            tax += tax_within(principal, figures.tax_rate(month_of(debt.day)))
+            month, issued = month_of(debt.day), principal and book.store.get(Invoice, debt.id)
+            if issued and issued.kind != "debt":
+                # A charge without tax takes its share of what is written off.
+                principal = principal * max(issued.taxable, 0) // debt.principal
+                month = issued.month or month
+            tax += tax_within(principal, figures.tax_rate(month))
     return tax
 
 
@@ -172,18 +177,23 @@ def waive_interest(
     """Charge nothing for paying that invoice late. Returns what was charged and is credited."""
     day = day or today()
     with book.change("waive interest", number) as change:
-        invoice = invoice_numbered(book, number)
-        if book.store.get(Waiver, invoice.id):
-            return 0
-        said = values.read(values.words, reason, "reason") if reason else None
-        change.put(Waiver, [{"invoice": invoice.id, "day": day, "reason": said}])
-        ref = col(InvoiceItem.ref)
-        of_invoice = (ref == invoice.id) | ref.between(f"{invoice.id}/", f"{invoice.id}0")
-        items = book.store.find(InvoiceItem, of_invoice, not_void(InvoiceItem.invoice))
-        if (charged := sum(item.amount for item in items)) > 0:
-            bore = invoice_numbered(book, max(items, key=lambda item: item.amount).invoice)
-            more = {"invoice": bore.number, "reference": invoice.number}
-            write_posting(
-                change, "interest_waived", invoice.customer, max(day, bore.day), charged, **more
-            )
-        return max(charged, 0)
+        return write_waiver(book, change, invoice_numbered(book, number), day, reason)
+
+
+def write_waiver(
+    book: Book, change: OpenChange, invoice: InvoiceView, day: date, reason: str | None
+) -> int:
+    if book.store.get(Waiver, invoice.id):
+        return 0
+    said = values.read(values.words, reason, "reason") if reason else None
+    change.put(Waiver, [{"invoice": invoice.id, "day": day, "reason": said}])
+    ref = col(InvoiceItem.ref)
+    of_invoice = (ref == invoice.id) | ref.between(f"{invoice.id}/", f"{invoice.id}0")
+    items = book.store.find(InvoiceItem, of_invoice, not_void(InvoiceItem.invoice))
+    if (charged := sum(item.amount for item in items)) > 0:
+        bore = invoice_numbered(book, max(items, key=lambda item: item.amount).invoice)
+        more = {"invoice": bore.number, "reference": invoice.number}
+        write_posting(
+            change, "interest_waived", invoice.customer, max(day, bore.day), charged, **more
+        )
+    return max(charged, 0)
