@@ -1,20 +1,22 @@
 """Gathering what rating needs for a batch of contracts in one month."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
 from typing import NamedTuple, TypeVar
 
 from sqlmodel import and_, col, or_
 
+from yakkan_core.billing.papers import Papers
+from yakkan_core.billing.past_demand import past_demand
 from yakkan_core.contracts.events import add_events
 from yakkan_core.contracts.states import area_of, changes_by_contract, outside_supply, states_of
 from yakkan_core.messages import Note, note
 from yakkan_core.metering.calendar import Schedules
+from yakkan_core.metering.estimates import gives_use, stands, with_estimates, working_of
 from yakkan_core.metering.readings import bands_of
 from yakkan_core.metering.runs import (
     StoredRun,
+    final_values,
     half_hours_between,
     load_runs,
     months_with_runs,
@@ -23,23 +25,20 @@ from yakkan_core.metering.runs import (
 from yakkan_core.pricing.rates import price_lists
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.contracts import Contract, Event
-from yakkan_sqlite.tables.metering import Demand, Reading
+from yakkan_sqlite.tables.metering import Demand, Estimate, Reading
 from yakkan_sqlite.tables.pricing import Price
 from yakkan_tariffs.money import ZERO
 from yakkan_tariffs.months import DAY, day_in, month_of, months_through, shift
 from yakkan_tariffs.periods import (
     Period,
-    Schedule,
-    first_bill_month,
     period_between,
-    unread_period,
 )
 from yakkan_tariffs.rates import Rates
 from yakkan_tariffs.supply import Supply
 from yakkan_tariffs.termsfile.plan import Plan
-from yakkan_tariffs.usage import DemandHistory, HalfHours, PastDemand, Usage, kw_of
+from yakkan_tariffs.usage import MISSING, DemandHistory, HalfHours, Usage
 
-R = TypeVar("R", Reading, Event, Demand)
+R = TypeVar("R", Reading, Event, Demand, Estimate)
 
 
 class Case(NamedTuple):
@@ -51,25 +50,8 @@ class Case(NamedTuple):
     usage: Usage
     reading: Reading | None
     reasons: list[Note]
-
-
-@dataclass(slots=True)
-class _File:
-    """One contract's papers."""
-
-    contract: Contract
-    supply: Supply
-    schedule: Schedule
-    # How many months of demand its plans look back over; None for all of them.
-    lookback: int | None
-    read: list[tuple[Period, Reading]] = field(default_factory=list)
-
-    def periods_in(self, month: str) -> Sequence[tuple[Period, Reading | None]]:
-        if read := [pair for pair in self.read if pair[0].month == month]:
-            return read
-        contract, periods = self.contract, [period for period, _ in self.read]
-        unread = unread_period(self.schedule, contract.start, contract.end, month, periods)
-        return [(unread, None)] if unread else []
+    # For the bill: the working of an estimate that stands in for the reading.
+    notes: Sequence[Note] = ()
 
 
 def _by_contract(records: list[R]) -> dict[str, list[R]]:
@@ -112,12 +94,36 @@ def cases_of(
         code = file.contract.contract
         half_hours, history = None, DemandHistory()
         if file.lookback != 0:
-            half_hours, history = _past(store, file, month, with_runs, demands.get(code, []))
+            half_hours, history = past_demand(store, file, month, with_runs, demands.get(code, []))
         for period, reading in periods:
             usage = _usage(period, reading, runs.get(code))
             usage.half_hours, usage.history = half_hours or usage.half_hours, history
             reasons = _faults(store, file, period, len(periods)) if reading else []
-            yield Case(file.contract, file.supply, period, usage, reading, reasons)
+            notes = file.estimated.get(period.first, ())
+            unsettled = _provisional_days(period, runs.get(code))
+            if notes or (unsettled and gives_use(reading)):
+                usage.half_hours = _without(usage.half_hours, period)
+            elif unsettled:
+                reasons.append(note("held.provisional", first=unsettled[0], last=unsettled[-1]))
+            yield Case(file.contract, file.supply, period, usage, reading, reasons, notes)
+
+
+def _provisional_days(period: Period, runs: list[StoredRun] | None) -> list[date]:
+    if not runs or not any(run.grade.provisional for run in runs):
+        return []
+    span = (runs, period.first, period.close)
+    unsettled = (overlaid(*span) >= 0) & (final_values(*span) < 0)
+    return [period.first + DAY * at for at, day in enumerate(unsettled) if day.any()]
+
+
+def _without(half_hours: HalfHours | None, period: Period) -> HalfHours | None:
+    """The period is billed on its kWh alone. Earlier days may still give a standby baseline."""
+    if half_hours is None:
+        return None
+    low, high = (max((day - half_hours.first).days, 0) for day in (period.first, period.close))
+    watt_hours = half_hours.watt_hours.copy()
+    watt_hours[low:high] = MISSING
+    return HalfHours(half_hours.first, watt_hours)
 
 
 def _without_terms(contract: Contract, month: str) -> Case:
@@ -130,7 +136,7 @@ def _without_terms(contract: Contract, month: str) -> Case:
 
 def _files(
     store: Store, rates: Rates, contracts: Sequence[Contract], month: str
-) -> tuple[list[_File], list[Contract]]:
+) -> tuple[list[Papers], list[Contract]]:
     codes = [contract.contract for contract in contracts]
     changes = changes_by_contract(store, codes)
     prices = price_lists(store.find(Price, contract=codes))
@@ -158,11 +164,11 @@ def _files(
             add_events(supply, events[code])
         lookbacks = [rates.once(_lookback, state.plan) for state in supply.states]
         lookback = None if None in lookbacks else max(one or 0 for one in lookbacks)
-        files.append(_File(contract, supply, schedules.of(contract, plan), lookback))
+        files.append(Papers(contract, supply, schedules.of(contract, plan), lookback))
     return files, lost
 
 
-def _add_readings(store: Store, files: list[_File], month: str) -> None:
+def _add_readings(store: Store, files: list[Papers], month: str) -> None:
     """The readings near the month and the last one before them; all where demand looks back."""
     low, high = day_in(shift(month, -2), 1), day_in(shift(month, 4), 1)
     nearby = [file.contract.contract for file in files if file.lookback == 0]
@@ -178,9 +184,15 @@ def _add_readings(store: Store, files: list[_File], month: str) -> None:
         readings[code][:0] = store.find(Reading, contract=code, since=date.fromisoformat(since))
     whole = [file.contract.contract for file in files if file.lookback != 0]
     readings |= _by_contract(store.find(Reading, contract=whole))
+    estimates = _by_contract(store.find(Estimate, contract=[*nearby, *whole]))
     for file in files:
-        start, end = file.contract.start, file.contract.end
-        for one in readings.get(file.contract.contract, ()):
+        code, start, end = file.contract.contract, file.contract.start, file.contract.end
+        read = readings.get(code, [])
+        if code in estimates:
+            standing = [one for one in estimates[code] if stands(store, one)]
+            file.estimated = {one.since: working_of(one) for one in standing}
+            read = with_estimates(store.find(Reading, contract=code), standing)
+        for one in read:
             period = period_between(
                 file.schedule,
                 start,
@@ -202,11 +214,11 @@ def _usage(period: Period, reading: Reading | None, runs: list[StoredRun] | None
             reading.kwh, bands, reading.power_factor, reading.max_kw, reading.reserve_max_kw
         )
     if runs:
-        usage.half_hours = HalfHours(period.first, overlaid(runs, period.first, period.close))
+        usage.half_hours = HalfHours(period.first, final_values(runs, period.first, period.close))
     return usage
 
 
-def _faults(store: Store, file: _File, period: Period, in_month: int) -> list[Note]:
+def _faults(store: Store, file: Papers, period: Period, in_month: int) -> list[Note]:
     """What is wrong between a reading and its neighbours. Some of it only a sync can bring."""
     reasons = []
     if outside_supply(file.contract, period.first, period.close):
@@ -231,50 +243,9 @@ def _faults(store: Store, file: _File, period: Period, in_month: int) -> list[No
     return reasons
 
 
-def _bridged(store: Store, file: _File, before: Period, period: Period) -> bool:
+def _bridged(store: Store, file: Papers, before: Period, period: Period) -> bool:
     """A gap of whole bill months is billed from half-hours, where it has them."""
     if shift(before.month, 1) >= period.month:
         return False
-    gap = half_hours_between(store, file.contract.contract, before.close, period.first)
+    gap = half_hours_between(store, file.contract.contract, before.close, period.first, final=True)
     return bool(gap.watt_hours.min() >= 0)
-
-
-def _past(
-    store: Store, file: _File, month: str, with_runs: list[str], entered: list[Demand]
-) -> tuple[HalfHours | None, DemandHistory]:
-    """The demand of earlier months, and the half-hours that it came from."""
-    contract, supply = file.contract, file.supply
-    first_month = first_bill_month(file.schedule, contract.start)
-    if file.read and file.read[0][0].starts:
-        first_month = file.read[0][0].month
-    # What standby took of a month's demand depends on the year before that month.
-    whole = file.lookback is None or bool(supply.standby_uses)
-    oldest = "" if whole else shift(month, -(file.lookback or 0))
-    wanted = [one for one in with_runs if not oldest or one >= shift(oldest, -2)]
-    wanted = [one for one in wanted if one <= shift(month, 2)]
-    runs = load_runs(store, [contract.contract], wanted).get(contract.contract) if wanted else None
-    known = [period.month for period, _ in file.read[:1]]
-    # Rating must find the period that holds the day of an agreed kW, metered or not.
-    known += [shift(month_of(one.kw_since), -1) for one in supply.states if one.kw_since]
-    half_hours = None
-    if runs:
-        first = min(run.since for run in runs)
-        half_hours = HalfHours(first, overlaid(runs, first, max(run.close for run in runs)))
-        known.append(shift(month_of(first), -1))
-    metered = [
-        PastDemand(period.month, period.first, period.close, _peak(period, reading, half_hours))
-        for past in months_through(max(oldest, first_month, min(known, default=month)), month)
-        for period, reading in file.periods_in(past)
-    ]
-    demands = {one.month: one.max_kw for one in entered}
-    return half_hours, DemandHistory(first_month, metered, demands)
-
-
-def _peak(period: Period, reading: Reading | None, half_hours: HalfHours | None) -> Decimal | None:
-    if reading and reading.max_kw is not None:
-        return reading.max_kw
-    if half_hours:
-        watt_hours = half_hours.between(period.first, period.close)
-        if watt_hours.min() >= 0:
-            return kw_of(watt_hours.max())
-    return ZERO if reading and reading.kwh == 0 else None

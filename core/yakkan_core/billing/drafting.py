@@ -13,7 +13,7 @@ import yakkan_tariffs
 from yakkan_core.actions import Progress, no_progress
 from yakkan_core.billing.cases import Case, cases_of
 from yakkan_core.book import Book
-from yakkan_core.messages import Note
+from yakkan_core.messages import Note, note
 from yakkan_core.pricing.rates import rates_of
 from yakkan_sqlite.applying import forget_drafts
 from yakkan_sqlite.store import Store, as_json
@@ -27,7 +27,7 @@ from yakkan_tariffs.rating import rate
 
 BATCH = 1000
 # What a reading that is not yet expected would supply.
-_AWAITED = {"MISSING_READING", "MISSING_HALF_HOURS", "MISSING_POWER_FACTOR"}
+_AWAITED = {"MISSING_READING", "MISSING_HALF_HOURS", "MISSING_POWER_FACTOR", "PROVISIONAL"}
 
 
 class Outcome(NamedTuple):
@@ -48,9 +48,13 @@ def rated(rates: Rates, case: Case) -> Outcome:
     if case.reasons:
         return Outcome(case, None, case.reasons)
     try:
-        return Outcome(case, rate(rates, case.supply, case.period, case.usage), ())
+        bill = rate(rates, case.supply, case.period, case.usage)
     except Hold as hold:
         return Outcome(case, None, hold.reasons)
+    if case.notes:
+        bill.notes[:0] = case.notes
+        bill.warnings.append(note("warning.estimated"))
+    return Outcome(case, bill, ())
 
 
 def outcomes_of(rates: Rates, cases: Iterable[Case], month: str) -> Iterator[Outcome]:

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from yakkan_core.messages import Note, in_both, language, say
+from yakkan_core.metering.estimates import MARK
 from yakkan_tariffs.bill import Item
 from yakkan_tariffs.money import plain
 
@@ -126,6 +127,11 @@ class BillView(Billed):
     # The number of the invoice that this contract's month is on, once it is issued.
     invoice: str | None = None
 
+    @property
+    def estimated(self) -> bool:
+        """Its use is agreed (協定), not metered. Known even where the lines were not read."""
+        return f'["{MARK}",' in self.body or any(one.key == MARK for one in self.notes)
+
     def as_json(self, explained: bool = False) -> dict[str, object]:
         bill = self._head() | {
             "kwh": self.kwh,
@@ -133,6 +139,7 @@ class BillView(Billed):
             "tax": self.tax,
             "surcharge": self.surcharge,
             "invoice": self.invoice,
+            "estimated": self.estimated,
             "facts": {name: plain(value) for name, value in self.facts.items()},
             "lines": [line.as_json(explained) for line in self.lines],
         }

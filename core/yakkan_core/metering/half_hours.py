@@ -4,10 +4,18 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+import numpy as np
+
 from yakkan_core.actions import action
 from yakkan_core.book import Book
 from yakkan_core.contracts.finding import contract_named
-from yakkan_core.metering.runs import NewDays, half_hours_between, load_runs, month_grid, write_runs
+from yakkan_core.metering.runs import (
+    NewDays,
+    graded_month,
+    half_hours_between,
+    load_runs,
+    write_runs,
+)
 from yakkan_core.refusal import refusal
 from yakkan_sqlite.tables.metering import Run
 from yakkan_tariffs.months import DAY, day_in, month_of, months_through
@@ -54,14 +62,18 @@ def remove_half_hours(book: Book, contract: str, first: date, last: date) -> int
     with book.change("remove intervals", code) as change:
         for month in months_through(month_of(first), month_of(last)):
             runs = load_runs(book.store, [code], [month]).get(code, [])
-            grid, opening = month_grid(runs, month), day_in(month, 1)
+            held, opening = graded_month(runs, month), day_in(month, 1)
             days = slice(max((first - opening).days, 0), (last - opening).days + 1)
-            if count := int((grid[days] >= 0).any(axis=1).sum()):
+            if count := int((held.watt_hours[days] >= 0).any(axis=1).sum()):
                 removed += count
-                grid[days] = MISSING
+                held.watt_hours[days] = MISSING
                 change.delete(
                     Run, [(month, code, one.layer, one.since, one.digest) for one in runs]
                 )
-                kept = [bool(day.max() >= 0) for day in grid]
-                write_runs(change, [NewDays(code, month, grid, kept, ())])
+                # Grade by grade, so that what was provisional stays so.
+                for index, grade in enumerate(held.grades):
+                    grid = np.where(held.given_by == index, held.watt_hours, MISSING)
+                    kept = [bool(day.max() >= 0) for day in grid]
+                    under = load_runs(book.store, [code], [month]).get(code, [])
+                    write_runs(change, [NewDays(code, month, grid, kept, under, grade)])
     return removed

@@ -12,6 +12,7 @@ from yakkan_core.entry.entering import Entry
 from yakkan_core.files.layout import Layout, laid_out
 from yakkan_core.files.tables import Table
 from yakkan_core.messages import note
+from yakkan_core.metering.grid_usage import take_message
 from yakkan_core.metering.staging import Stage, slot_name
 from yakkan_core.refusal import Fault, Refused
 from yakkan_sqlite.tables.contracts import Contract
@@ -94,6 +95,9 @@ def _take_tables(entry: Entry, tables: Iterable[Table]) -> None:
 
 
 def _take_table(entry: Entry, stage: Stage, table: Table) -> None:
+    if table.xml:
+        take_message(entry, stage, table, watt_hours)
+        return
     layout = laid_out(entry, table, INTERVALS.column, CONTRACT[:1])
     long = layout.place_of("start") is not None
     needed = _LONG if long else (_DATE, *_SLOTS)

@@ -1,6 +1,7 @@
 """Entering readings."""
 
 import re
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -10,6 +11,7 @@ from yakkan_core.contracts.states import outside_supply
 from yakkan_core.entry import values
 from yakkan_core.entry.columns import CONTRACT, Column, Kind, Row
 from yakkan_core.entry.entering import Entry, value_of
+from yakkan_core.metering import registers
 from yakkan_core.pricing.plans import band_columns
 from yakkan_sqlite.tables.contracts import Contract
 from yakkan_sqlite.tables.metering import Reading
@@ -22,6 +24,10 @@ _BAND = "kwh_"
 def bands_of(reading: Reading) -> dict[str, Decimal]:
     pairs = (pair.split("=") for pair in (reading.bands or "").split())
     return {name: Decimal(kwh) for name, kwh in pairs}
+
+
+def bands_text(bands: Mapping[str, Decimal]) -> str | None:
+    return " ".join(f"{name}={plain(kwh)}" for name, kwh in sorted(bands.items())) or None
 
 
 def _band_column(name: str) -> Column | None:
@@ -45,6 +51,7 @@ def _take(entry: Entry, rows: list[Row]) -> None:
             _check_dates(entry, row, first, close, contracts.get(row.values.get("contract", "")))
             if close > now:
                 entry.warn(row, "read_on", "warning.future", day=close)
+    registers.settle_registers(entry, rows)
     entry.write(Reading, rows)
 
 
@@ -57,8 +64,7 @@ def _gather_bands(entry: Entry, row: Row) -> None:
     known = band_columns(entry.catalogue)
     for name in given.keys() - known:
         entry.fault(row, name, "fault.not_one_of", value=name, choices=", ".join(sorted(known)))
-    pairs = (f"{name.removeprefix(_BAND)}={plain(kwh)}" for name, kwh in sorted(given.items()))
-    row.values["bands"] = " ".join(pairs) or None
+    row.values["bands"] = bands_text({name.removeprefix(_BAND): given[name] for name in given})
 
 
 def _check_dates(
@@ -83,7 +89,8 @@ WHERE kind = 'reading' AND changed AND other.since < ours.read_on AND ours.since
 """
 
 
-def _verify(entry: Entry) -> None:
+def verify_readings(entry: Entry) -> None:
+    registers.verify_registers(entry)
     for origin, number, first, close, earlier in entry.store.sql(_OVERLAPS):
         row, field = entry.row_at(origin, number), "since" if earlier else "read_on"
         entry.fault(row, field, "fault.overlap", first=first, close=close)
@@ -104,9 +111,10 @@ READINGS = Kind(
         Column("month", values.month),
         Column("cycle_from", values.day),
         Column("cycle_to", values.day),
+        *registers.COLUMNS,
     ),
     _take,
-    _verify,
+    verify_readings,
     more_columns=_band_column,
     as_columns=_as_columns,
 )

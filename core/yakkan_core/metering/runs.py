@@ -1,11 +1,14 @@
 """Half-hours as the book keeps them: immutable runs of days that overlay each other."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from yakkan_core.metering.grades import OWN, Grade
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.metering import Run
 from yakkan_sqlite.writing import OpenChange
@@ -21,6 +24,7 @@ class StoredRun(NamedTuple):
     since: date
     digest: str
     watt_hours: WattHours
+    grade: Grade = OWN
 
     @property
     def close(self) -> date:
@@ -32,7 +36,7 @@ def load_runs(
 ) -> dict[str, list[StoredRun]]:
     """Each contract's runs in those months, the lowest layer of each month first."""
     found = store.sql(
-        "SELECT contract, month, layer, since, digest, body FROM run"
+        "SELECT contract, month, layer, since, digest, body, provisional, revision FROM run"
         " JOIN content ON content.hash = digest"
         " WHERE month IN (SELECT value FROM json_each(?))"
         " AND contract IN (SELECT value FROM json_each(?))"
@@ -41,9 +45,10 @@ def load_runs(
         as_json(list(contracts)),
     )
     runs: dict[str, list[StoredRun]] = {}
-    for contract, month, layer, since, digest, body in found:
+    for contract, month, layer, since, digest, body, provisional, revision in found:
         watt_hours = np.frombuffer(body, _STORED).reshape(-1, SLOTS)
-        run = StoredRun(month, layer, date.fromisoformat(since), digest, watt_hours)
+        grade = Grade(bool(provisional), revision or "") if provisional or revision else OWN
+        run = StoredRun(month, layer, date.fromisoformat(since), digest, watt_hours, grade)
         runs.setdefault(contract, []).append(run)
     return runs
 
@@ -56,7 +61,53 @@ def months_with_runs(store: Store) -> list[str]:
     return months
 
 
+class Graded(NamedTuple):
+    """Half-hours, and for each the place in `grades` of the run that gave it; −1 if none did."""
+
+    watt_hours: WattHours
+    given_by: NDArray[np.int32]
+    grades: list[Grade]
+
+    def where(self, test: Callable[[Grade], bool]) -> NDArray[np.bool_]:
+        return np.array([*map(test, self.grades), False])[self.given_by]
+
+
+def graded(runs: Sequence[StoredRun], first: date, close: date) -> Graded:
+    """Layers decide only between equal grades, so runs that did not see each other agree."""
+    days = np.full(((close - first).days, SLOTS), MISSING, np.int32)
+    shown = Graded(days, days.copy(), list(dict.fromkeys(run.grade for run in runs)))
+    for run in runs:
+        at = (run.since - first).days
+        low, high = max(at, 0), min(at + len(run.watt_hours), len(days))
+        if low >= high:
+            continue
+        under = Graded(days[low:high], shown.given_by[low:high], shown.grades)
+        values, index = run.watt_hours[low - at : high - at], shown.grades.index(run.grade)
+        taken = (values >= 0) & ~outranked(under, run.grade)
+        if not run.layer:
+            taken &= (under.given_by != index) | (values > under.watt_hours)
+        # A revision owns its blanks too, so that an earlier one cannot fill them.
+        if run.grade.revision and not run.grade.provisional:
+            taken |= under.where(run.grade.restates) | (under.given_by < 0)
+        under.watt_hours[taken], under.given_by[taken] = values[taken], index
+    return shown
+
+
+def outranked(held: Graded, grade: Grade) -> NDArray[np.bool_]:
+    """Where what is held counts for more than values of that grade."""
+    restated = held.where(lambda one: one.restates(grade))
+    return restated | (held.where(lambda one: one.outranks(grade)) & (held.watt_hours >= 0))
+
+
+def final_values(runs: Sequence[StoredRun], first: date, close: date) -> WattHours:
+    """What a bill may rest on."""
+    return overlaid([run for run in runs if not run.grade.provisional], first, close)
+
+
 def overlaid(runs: Sequence[StoredRun], first: date, close: date) -> WattHours:
+    # One message's days never meet another's unless something was revised.
+    if any(run.grade != OWN for run in runs) and _any_meet(runs):
+        return graded(runs, first, close).watt_hours
     days = np.full(((close - first).days, SLOTS), MISSING, np.int32)
     for run in runs:
         at = (run.since - first).days
@@ -70,14 +121,21 @@ def overlaid(runs: Sequence[StoredRun], first: date, close: date) -> WattHours:
     return days
 
 
-def month_grid(runs: Sequence[StoredRun], month: str) -> WattHours:
-    return overlaid(runs, day_in(month, 1), day_in(shift(month, 1), 1))
+def _any_meet(runs: Sequence[StoredRun]) -> bool:
+    spans = sorted((run.since, run.close) for run in runs)
+    return any(later[0] < earlier[1] for earlier, later in pairwise(spans))
 
 
-def half_hours_between(store: Store, contract: str, first: date, close: date) -> HalfHours:
+def graded_month(runs: Sequence[StoredRun], month: str) -> Graded:
+    return graded(runs, day_in(month, 1), day_in(shift(month, 1), 1))
+
+
+def half_hours_between(
+    store: Store, contract: str, first: date, close: date, final: bool = False
+) -> HalfHours:
     months = months_through(month_of(first), month_of(close - DAY))
     runs = load_runs(store, [contract], months).get(contract, [])
-    return HalfHours(first, overlaid(runs, first, close))
+    return HalfHours(first, (final_values if final else overlaid)(runs, first, close))
 
 
 class NewDays(NamedTuple):
@@ -88,6 +146,7 @@ class NewDays(NamedTuple):
     grid: WattHours
     days: Sequence[bool]
     under: Sequence[StoredRun]
+    grade: Grade = OWN
 
 
 def _stretches(days: Sequence[bool]) -> Iterator[tuple[int, int]]:
@@ -97,7 +156,7 @@ def _stretches(days: Sequence[bool]) -> Iterator[tuple[int, int]]:
 
 def write_runs(change: OpenChange, months: Sequence[NewDays]) -> None:
     rows, bodies = [], []
-    for contract, month, grid, days, under in months:
+    for contract, month, grid, days, under, grade in months:
         assert len(grid) == days_in(month)
         for low, high in _stretches(days):
             since = day_in(month, low + 1)
@@ -111,6 +170,8 @@ def write_runs(change: OpenChange, months: Sequence[NewDays]) -> None:
                     "layer": max((run.layer + 1 for run in covered), default=0),
                     "since": since,
                     "overlays": " ".join(run.digest for run in covered) or None,
+                    "provisional": grade.provisional or None,
+                    "revision": grade.revision or None,
                 }
             )
     digests = change.attach(bodies)

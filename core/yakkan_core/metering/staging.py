@@ -3,7 +3,7 @@
 from array import array
 from collections.abc import Iterator, Sequence
 from datetime import date
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,16 @@ from numpy.typing import NDArray
 
 from yakkan_core.entry.columns import Origin, Row
 from yakkan_core.entry.entering import Entry, batches
-from yakkan_core.metering.runs import NewDays, load_runs, month_grid, write_runs
+from yakkan_core.metering.grades import OWN, Grade
+from yakkan_core.metering.grid_periods import Periods
+from yakkan_core.metering.runs import (
+    NewDays,
+    StoredRun,
+    graded_month,
+    load_runs,
+    outranked,
+    write_runs,
+)
 from yakkan_tariffs.months import DAY, day_in, days_in, month_of
 from yakkan_tariffs.usage import MISSING, SLOTS, WattHours, kwh_of
 
@@ -27,6 +36,7 @@ class _Chunk(NamedTuple):
     """Rows of one table for one contract's month. `places` are half-hours into the month."""
 
     origin: Origin
+    grade: Grade
     numbers: NDArray[np.int32]
     places: NDArray[np.int32]
     values: NDArray[np.int32]
@@ -37,16 +47,18 @@ class Stage:
 
     def __init__(self, entry: Entry) -> None:
         self._entry = entry
-        self._origins: list[Origin] = []
+        self._origins: list[tuple[Origin, Grade]] = []
+        self._outranked: set[str] = set()
+        self.periods = Periods(entry)
         self._held: dict[tuple[str, str], tuple[array[int], array[int], array[int]]] = {}
         self._count = 0
         entry.store.sql("DROP TABLE IF EXISTS temp.staged")
         entry.store.sql("CREATE TEMP TABLE staged (contract, month, origin, numbers, places, wh)")
 
-    def begin(self, origin: Origin) -> None:
+    def begin(self, origin: Origin, grade: Grade = OWN) -> None:
         """Rows of one origin are all a day wide, or all one half-hour."""
         self._spill()
-        self._origins.append(origin)
+        self._origins.append((origin, grade))
 
     def add(self, contract: str, day: date, slot: int, number: int, values: Sequence[int]) -> None:
         key = (contract, month_of(day))
@@ -86,29 +98,61 @@ class Stage:
                 chunks = []
                 for _, _, origin, *blobs in rows:
                     numbers, places, values = (np.frombuffer(one, np.intc) for one in blobs)
+                    source, grade = self._origins[origin]
                     by_row = values.reshape(len(numbers), -1)
-                    chunks.append(_Chunk(self._origins[origin], numbers, places, by_row))
+                    chunks.append(_Chunk(source, grade, numbers, places, by_row))
                 yield contract, month, chunks
 
     def write(self) -> None:
         self._spill()
         entry = self._entry
         for batch in batches(self._months(), _MONTHS_AT_ONCE):
-            runs = load_runs(entry.store, {one[0] for one in batch}, {one[1] for one in batch})
-            new_days = []
-            for contract, month, chunks in batch:
-                under = [run for run in runs.get(contract, ()) if run.month == month]
-                grid, held = self._gathered(month, chunks), month_grid(under, month)
-                differs = (grid >= 0) & (grid != held)
-                if under and not entry.replace:
-                    self._blame(month, chunks, differs & (held >= 0), held, "fault.contradiction")
-                days, known = differs.any(axis=1), (held >= 0).any(axis=1)
-                entry.report.added += int((days & ~known).sum())
-                entry.report.changed += int((days & known).sum())
-                entry.report.unchanged += int((~days & (grid >= 0).any(axis=1)).sum())
-                new_days.append(NewDays(contract, month, grid, days.tolist(), under))
-            write_runs(entry.change, new_days)
+            # Each grade of a month is written over the lower ones.
+            for turn in zip_longest(*(_by_grade(*month) for month in batch)):
+                months: list[tuple[str, str, list[_Chunk]]] = list(filter(None, turn))
+                codes, named = {one[0] for one in months}, {one[1] for one in months}
+                runs = load_runs(entry.store, codes, named)
+                write_runs(entry.change, [self._weighed(*one, runs) for one in months])
         entry.store.sql("DROP TABLE temp.staged")
+        self.periods.write()
+
+    def _weighed(
+        self, contract: str, month: str, chunks: list[_Chunk], runs: dict[str, list[StoredRun]]
+    ) -> NewDays:
+        """What these rows of one grade add to the book's month."""
+        entry, grade = self._entry, chunks[0].grade
+        under = [run for run in runs.get(contract, ()) if run.month == month]
+        grid = self._gathered(month, chunks)
+        given = np.asarray((grid >= 0).any(axis=1))
+        if not under and grade == OWN:
+            entry.report.added += int(given.sum())
+            return NewDays(contract, month, grid, given.tolist(), under)
+        held = graded_month(under, month)
+        old, stale = held.watt_hours, outranked(held, grade)
+        if stale[grid >= 0].any() and chunks[0].origin.file not in self._outranked:
+            self._outranked.add(chunks[0].origin.file)
+            entry.warn(Row(chunks[0].origin, None, {}), "", "warning.superseded")
+        grid[stale] = MISSING
+        lower = held.where(grade.outranks)
+        differs = (grid >= 0) & (grid != old)
+        if not entry.replace:
+            self._blame(month, chunks, differs & (old >= 0) & ~lower, old, "fault.contradiction")
+        differs |= (grid >= 0) & held.where(lambda one: one.provisional and not grade.provisional)
+        # The same values are written again under a later revision, or it would be forgotten.
+        news = differs | ((grid >= 0) & lower)
+        if grade.revision and not grade.provisional:
+            named = np.zeros(grid.shape, np.bool_)
+            for chunk in chunks:
+                named.ravel()[_cells_of(chunk)] = True
+            restated = named & held.where(grade.restates)
+            differs |= restated & (grid != old)
+            news |= restated | (named & (held.given_by < 0))
+            news |= (grid >= 0) & held.where(lambda one: one == OWN)
+        days, known = differs.any(axis=1), (old >= 0).any(axis=1)
+        entry.report.added += int((days & ~known).sum())
+        entry.report.changed += int((days & known).sum())
+        entry.report.unchanged += int((~days & given).sum())
+        return NewDays(contract, month, grid, news.any(axis=1).tolist(), under, grade)
 
     def _gathered(self, month: str, chunks: list[_Chunk]) -> WattHours:
         cells = np.full(days_in(month) * SLOTS, MISSING, np.int32)
@@ -146,3 +190,10 @@ class Stage:
 
 def _cells_of(chunk: _Chunk) -> NDArray[np.int64]:
     return chunk.places[:, None] + np.arange(chunk.values.shape[1], dtype=np.int64)
+
+
+def _by_grade(
+    contract: str, month: str, chunks: list[_Chunk]
+) -> list[tuple[str, str, list[_Chunk]]]:
+    ordered = sorted(chunks, key=lambda one: (not one.grade.provisional, one.grade.revision))
+    return [(contract, month, list(same)) for _, same in groupby(ordered, lambda one: one.grade)]

@@ -1,0 +1,142 @@
+"""The grid operator's usage messages (W5 and W4), read as a stream.
+
+Written from what public parsers show, without the official schema: unknown tags are skipped,
+and a known one in an unknown place is refused.
+"""
+
+import re
+import zipfile
+import zlib
+from codecs import getincrementaldecoder
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any, BinaryIO, NamedTuple
+
+from lxml import etree
+
+from yakkan_core.files.tables import Table, unreadable
+from yakkan_core.refusal import Refused
+
+MOST_DEPTH = 32
+# Of one supply point's record. A month of half-hours has about 6,000.
+MOST_ELEMENTS = 100_000
+LONGEST_VALUE = 1000
+_CHUNK = 1 << 16
+_KNOWN = re.compile(r"JP[0-9]{5}")
+_DECLARED = re.compile(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
+_SHIFT_JIS = (b"shift_jis", b"shift-jis", b"sjis", b"x-sjis", b"windows-31j", b"cp932", b"ms932")
+
+MESSAGE, OUTER, METER, DAY, SLOT = "JPTRM", "JPMR00010", "JPMR00011", "JPMR00013", "JPMR00014"
+# The elements that hold values, and which of them each may stand within.
+_WITHIN = {
+    MESSAGE: ("",),
+    OUTER: (MESSAGE,),
+    METER: (OUTER,),
+    DAY: (OUTER,),
+    SLOT: (DAY,),
+}
+
+
+class Group(NamedTuple):
+    """A repeating element: its values by tag, and the days or slots within it."""
+
+    tag: str
+    line: int
+    fields: dict[str, str]
+    members: list["Group"]
+
+
+@lru_cache(maxsize=1024)
+def _local(tag: str) -> str:
+    return tag.rpartition("}")[2]
+
+
+def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, str | None]]:
+    """Each with the encoding that overrides the declaration. Shift_JIS means CP932."""
+    chunk = file.read(_CHUNK)
+    declared = _DECLARED.match(chunk)
+    decoder = None
+    if declared and declared[1].lower() in _SHIFT_JIS:
+        decoder = getincrementaldecoder("cp932")()
+    while chunk:
+        yield (decoder.decode(chunk).encode(), "utf-8") if decoder else (chunk, None)
+        chunk = file.read(_CHUNK)
+
+
+def _events(file: BinaryIO) -> Iterator[tuple[str, Any]]:
+    parser: Any = None
+    for chunk, encoding in _chunks(file):
+        if parser is None:
+            options: dict[str, Any] = {
+                "encoding": encoding,
+                "resolve_entities": False,
+                "no_network": True,
+                "load_dtd": False,
+                "remove_comments": True,
+                "remove_pis": True,
+            }
+            parser = etree.XMLPullParser(("start", "end"), **options)
+        parser.feed(chunk)
+        yield from parser.read_events()
+    if parser is not None:
+        parser.close()
+        yield from parser.read_events()
+
+
+def groups_in(table: Table) -> Iterator[tuple[Group, list[Group]]]:
+    """Each message, outer record and meter record as it ends, with the groups around it."""
+    assert table.xml is not None
+    try:
+        with table.xml() as file:
+            yield from _groups(table.name, _events(file))
+    except etree.XMLSyntaxError as error:
+        line = error.lineno or None
+        raise unreadable(table.name, "fault.bad_xml", line, detail=error.msg) from None
+    except UnicodeError:
+        raise unreadable(table.name, "fault.bad_encoding") from None
+    except (OSError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise unreadable(table.name, "fault.cannot_read", detail=error) from None
+
+
+def _groups(name: str, events: Iterator[tuple[str, Any]]) -> Iterator[tuple[Group, list[Group]]]:
+    around = [Group("", 0, {}, [])]
+    depth = elements = messages = 0
+
+    def misplaced(element: Any) -> Refused:
+        tag = _local(element.tag)
+        return unreadable(name, "fault.bad_xml.place", element.sourceline, tag=tag)
+
+    for event, element in events:
+        tag = _local(element.tag)
+        if event == "start":
+            if not depth and element.getroottree().docinfo.doctype:
+                raise unreadable(name, "fault.bad_xml.doctype")
+            depth, elements = depth + 1, elements + 1
+            if depth > MOST_DEPTH or elements > MOST_ELEMENTS:
+                limits = {"depth": MOST_DEPTH, "elements": f"{MOST_ELEMENTS:,}"}
+                raise unreadable(name, "fault.bad_xml.limit", element.sourceline, **limits)
+            if tag in _WITHIN:
+                if around[-1].tag not in _WITHIN[tag]:
+                    raise misplaced(element)
+                around.append(Group(tag, element.sourceline or 0, {}, []))
+            continue
+        depth -= 1
+        if tag in (DAY, SLOT):
+            group = around.pop()
+            around[-1].members.append(group)
+        elif tag in _WITHIN:
+            elements, messages = 0, messages + (tag == MESSAGE)
+            yield around.pop(), around[1:]
+        elif _KNOWN.fullmatch(tag):
+            value, fields = (element.text or "").strip(), around[-1].fields
+            if len(element) and (value or (element[-1].tail or "").strip()):
+                raise misplaced(element)
+            if len(value) > LONGEST_VALUE:
+                raise misplaced(element)
+            if fields.setdefault(tag, value) != value:
+                fields[tag] = f"{fields[tag][:40]} / {value}"  # unreadable, if it is needed
+        element.clear(keep_tail=True)
+        if depth and element.getprevious() is not None:
+            del element.getparent()[0]
+    if not messages:
+        raise unreadable(name, "fault.bad_xml.other")
