@@ -9,10 +9,20 @@ from typing import Annotated
 
 import typer
 
-from yakkan_cli import billing, exporting, invoicing, ledger, pricing, records, serving, starting
+from yakkan_cli import (
+    billing,
+    exporting,
+    invoicing,
+    ledger,
+    mending,
+    pricing,
+    records,
+    serving,
+    starting,
+)
 from yakkan_core.messages import text
 
-_SUBJECTS = (starting, records, pricing, billing, invoicing, ledger, exporting, serving)
+_SUBJECTS = (starting, records, mending, pricing, billing, invoicing, ledger, exporting, serving)
 
 
 class Language(StrEnum):

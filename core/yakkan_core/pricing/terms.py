@@ -143,12 +143,18 @@ def remove_terms(book: Book, key: str) -> None:
         if key not in own:
             raise refusal("fault.not_one_of", "name", value=key, choices=", ".join(own))
         removed = own.pop(key)
-        catalogue = Catalogue(own.values())
-        with _refusing():
-            if removed.terms in catalogue.terms:
-                catalogue.check(removed.terms)
-        _require_plans_in_use(book, catalogue)
         change.delete(TermsFile, [_key(removed)])
+        require_sound_terms(book)
+
+
+def require_sound_terms(book: Book) -> None:
+    """After a file was taken out, the others must stand and every plan in use must be there."""
+    with _refusing():
+        sources = own_sources(book.store)
+        catalogue = Catalogue(sources)
+        for terms in sorted({source.terms for source in sources}):
+            catalogue.check(terms)
+    _require_plans_in_use(book, catalogue)
 
 
 def _require_plans_in_use(book: Book, catalogue: Catalogue) -> None:
