@@ -11,6 +11,7 @@ import typer
 
 from yakkan_cli import (
     billing,
+    calculating,
     exporting,
     invoicing,
     ledger,
@@ -22,7 +23,18 @@ from yakkan_cli import (
 )
 from yakkan_core.messages import text
 
-_SUBJECTS = (starting, records, mending, pricing, billing, invoicing, ledger, exporting, serving)
+_SUBJECTS = (
+    starting,
+    records,
+    mending,
+    pricing,
+    billing,
+    invoicing,
+    calculating,
+    ledger,
+    exporting,
+    serving,
+)
 
 
 class Language(StrEnum):

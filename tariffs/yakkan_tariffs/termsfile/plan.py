@@ -18,6 +18,7 @@ from yakkan_tariffs.termsfile.kinds import (
     PerKwh,
     Standby,
 )
+from yakkan_tariffs.termsfile.one_off import OneOffs
 from yakkan_tariffs.termsfile.payment import Payment
 from yakkan_tariffs.termsfile.values import (
     AreaCode,
@@ -134,6 +135,7 @@ class Plan:
     ratchet: Ratchet | None = None
     holidays: Holidays = Holidays()
     payment: Payment = Payment()
+    one_off: OneOffs = OneOffs()
     bands: dict[Name, Band] = field(default_factory=dict)
     prices: dict[Name, Number] = field(default_factory=dict)
     rounding: dict[Name, Rounding] = field(default_factory=dict)
