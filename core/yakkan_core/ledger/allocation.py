@@ -71,6 +71,12 @@ class Ledger:
     debts: list[Debt] = field(default_factory=list)
     credit: int = 0
     deposit: int = 0
+    written_off: int = 0
+
+    @property
+    def refundable(self) -> int:
+        """A write-off is no money, so the credit that it leaves is never paid out."""
+        return max(0, self.credit - self.written_off)
 
     @property
     def balance(self) -> int:
@@ -106,6 +112,7 @@ def ledgers_of(
             continue
         effect, ledger, day = EFFECTS[posting.kind], ledgers[posting.customer], posting.day
         ledger.deposit += effect.deposit * posting.amount
+        ledger.written_off += posting.amount if posting.kind == "write_off" else 0
         if effect.owed < 0:
             credit = Credit(day, posting.amount, posting.id, effect.paid, posting.invoice)
             credits[posting.customer].append(credit)

@@ -65,7 +65,7 @@ def balances_of(book: Book, customers: list[Customer], day: date) -> list[Balanc
         balances.append(
             Balance(
                 *(code, customer.name or "", ledger.balance, ledger.overdue(day)),
-                *(_ageing(ledger, day), ledger.deposit, ledger.credit if code in left else 0),
+                *(_ageing(ledger, day), ledger.deposit, ledger.refundable if code in left else 0),
                 months_later(left[code], 3) if code in left and ledger.deposit else None,
             )
         )

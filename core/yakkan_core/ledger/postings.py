@@ -55,7 +55,7 @@ def _room(kind: str, ledger: Ledger, invoice: str | None) -> int | None:
     """The most that a posting of this kind can be, if there is a limit."""
     unpaid = sum(debt.unpaid for debt in ledger.debts if invoice in (None, debt.number))
     limits = {
-        "refund": ledger.credit,
+        "refund": ledger.refundable,
         "write_off": unpaid,
         "deposit_return": ledger.deposit,
         "deposit_set_off": min(ledger.deposit, unpaid),

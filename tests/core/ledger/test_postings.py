@@ -2,6 +2,7 @@ import pytest
 
 from tests.core.money import (
     charge,
+    correct,
     household,
     invoice,
     on,
@@ -98,6 +99,17 @@ def test_a_write_off_finds_no_tax_in_what_bore_none(clerk):
     charge(clerk, 11000, taxable="no")
     invoice(clerk)
     assert post(clerk, "write_off", None, "12-01").tax == 470
+
+
+def test_a_written_off_bill_that_is_corrected_down_brings_no_refund(clerk):
+    household(clerk, end="2026-06-12")
+    invoice(clerk)
+    pay(clerk, 3300, "07-01")
+    post(clerk, "write_off", None, "12-01")
+    read(clerk, 50)
+    correct(clerk, "12-02")
+    assert statement(clerk).summary.refund_due == 3300 - 3215
+    assert refused(post, clerk, "refund", 86, "12-03") == "fault.too_much.refund"
 
 
 def test_a_deposit_stands_apart_until_it_is_set_off_or_returned(clerk):

@@ -93,7 +93,7 @@ class Office(RuleBasedStateMachine):
 
     def posts(self, kind, customer, amount, sign, invoice=None):
         posted = post_to_ledger(self.book, kind, customer, amount, self.next_day(), invoice)
-        self.postings.append((posted.posting.id, customer, sign * amount))
+        self.postings.append((posted.posting.id, customer, sign * amount, kind))
         self.moves(customer, sign * amount)
 
     @rule(customer=customers, amount=yen, named=st.booleans())
@@ -104,7 +104,11 @@ class Office(RuleBasedStateMachine):
     @rule(customer=customers, amount=st.integers(1, 6000), sign=st.sampled_from([1, -1]))
     def refund_or_write_off(self, customer, amount, sign):
         kind = "refund" if sign > 0 else "write_off"
-        if amount <= -sign * self.balance[customer]:
+        # What was written off is never paid out.
+        unpaid = sum(
+            yen for _, whose, yen, one in self.postings if (whose, one) == (customer, "write_off")
+        )
+        if amount <= (unpaid - self.balance[customer] if sign > 0 else self.balance[customer]):
             self.posts(kind, customer, amount, sign)
         else:
             key = refused(post_to_ledger, self.book, kind, customer, amount, self.day)
@@ -113,7 +117,7 @@ class Office(RuleBasedStateMachine):
     @precondition(lambda self: self.postings)
     @rule(pick=picks)
     def reverse(self, pick):
-        id, customer, amount = self.postings.pop(pick % len(self.postings))
+        id, customer, amount, _ = self.postings.pop(pick % len(self.postings))
         reverse_posting(self.book, id, self.next_day())
         self.moves(customer, -amount)
 
