@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from yakkan_core.billing.bills import every, list_bills, list_held
+from yakkan_core.exporting.money import MONEY_TABLES
 from yakkan_core.exporting.snapshot import Snapshot
 from yakkan_core.exporting.tables import Row, Table, columns, of_records, stored
 from yakkan_core.metering.readings import bands_of
@@ -75,6 +76,7 @@ _TABLES = (
         _lines,
     ),
     Table("held_bills", _BILL, _PERIOD + columns("state code message message_ja expected"), _held),
+    *MONEY_TABLES,
 )
 
 
