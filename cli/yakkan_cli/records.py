@@ -1,11 +1,13 @@
 """Commands that enter, list and remove records."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from yakkan_cli.arguments import (
+    HELD,
     Csv,
     DryRun,
     FirstDay,
@@ -20,6 +22,7 @@ from yakkan_cli.arguments import (
 )
 from yakkan_cli.printing import print_json, print_rows, print_table, progress_bar, tell, warn
 from yakkan_core.messages import text
+from yakkan_core.refusal import Fault
 
 if TYPE_CHECKING:
     from yakkan_core.entry.entering import Report
@@ -40,13 +43,37 @@ Kind = Annotated[str, typer.Argument(parser=_kind, metavar="KIND", help=text("cl
 Replace = Annotated[bool, flag("--replace", "cli.import.replace")]
 
 
-def _print_report(report: "Report", as_json: bool) -> None:
+def _option(name: str, metavar: str, help: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text(help))
+
+
+def _print_understanding(report: "Report") -> None:
+    for file in report.files:
+        print(text("cli.import.understood", file=file.file, form=file.form, row=file.header_row))
+        pairs = [f"{theirs} → {ours}" for theirs, ours in file.columns.items()]
+        shown = [*pairs[:4], "…", pairs[-1]] if file.labels and len(pairs) > 8 else pairs
+        for pair in shown:
+            print(f"  {pair}")
+        if file.labels:
+            print(f"  {text('cli.import.labelled', labels=file.labels)}")
+
+
+def _print_report(report: "Report", as_json: bool, faults: Sequence[Fault] = ()) -> None:
     warn(report.warnings)
+    if report.rejected:
+        tell(text("cli.import.rejected", count=report.rejected, files=", ".join(report.rejects)))
+    for fault in faults:
+        tell(fault.in_words())
     if as_json:
-        print_json(report.as_json())
+        errors = {"errors": [fault.as_json() for fault in faults]} if faults else {}
+        print_json({**report.as_json(), **errors})
         return
+    if report.dry_run:
+        _print_understanding(report)
     counts = {name: f"{getattr(report, name):,}" for name in ("added", "changed", "unchanged")}
     print(text("cli.import.done", kind=report.kind, **counts))
+    if report.contradicted:
+        print(text("cli.import.contradicted", count=f"{report.contradicted:,}"))
     if report.dry_run:
         tell(text("cli.import.dry"))
 
@@ -58,17 +85,34 @@ def import_(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...")],
     dry_run: DryRun = False,
     replace: Replace = False,
+    sheet: Annotated[str | None, _option("--sheet", "NAME", "cli.import.sheet")] = None,
+    maps: Annotated[list[str] | None, _option("--map", "THEIRS=OURS", "cli.import.map")] = None,
+    contract: Annotated[str | None, _option("--contract", "ID", "cli.import.contract")] = None,
+    labels: Annotated[str | None, _option("--labels", "start|end", "cli.import.labels")] = None,
+    rejects: Annotated[Path | None, _option("--rejects", "FILE", "cli.import.rejects")] = None,
     as_json: Json = False,
 ) -> None:
     from yakkan_core.book import opened_or_new
+    from yakkan_core.entry.entering import RefusedEntry
     from yakkan_core.files.importing import import_files
 
-    with (
-        opened_or_new(book_path(context), keep=not dry_run) as book,
-        progress_bar("cli.import.progress") as progress,
-    ):
-        report = import_files(book, kind, files, replace, dry_run, progress)
+    options: dict[str, Any] = {"sheet": sheet, "maps": pairs_in(maps), "rejects": rejects}
+    options |= {"contract": contract, "labels": labels}
+    try:
+        with (
+            opened_or_new(book_path(context), keep=not dry_run) as book,
+            progress_bar("cli.import.progress") as progress,
+        ):
+            report = import_files(book, kind, files, replace, dry_run, progress, **options)
+    except RefusedEntry as refused:
+        if not (dry_run and refused.report.files):
+            warn(refused.report.warnings[:20])
+            raise
+        _print_report(refused.report, as_json, refused.faults)
+        raise typer.Exit(1) from None
     _print_report(report, as_json)
+    if report.rejected:
+        raise typer.Exit(HELD)
 
 
 @commands.command(help=text("cli.template"))

@@ -24,8 +24,9 @@ DATED = ("plan", *SIZES, "surcharge_relief", "reserve_kw", "standby_kw")
 
 def size_columns(amperes: str) -> tuple[Column, ...]:
     return (
-        Column("amperes", values.kilowatts, amperes),
-        *(Column(name, values.kilowatts) for name in ("kva", "kw", "reserve_kw", "standby_kw")),
+        Column("amperes", values.amperes, amperes),
+        Column("kva", values.kva),
+        *(Column(name, values.kilowatts) for name in ("kw", "reserve_kw", "standby_kw")),
         Column("surcharge_relief", values.rate),
     )
 

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from yakkan_core.book import Book
 from yakkan_core.entry.columns import Column, Kind, Origin, Row
+from yakkan_core.entry.hints import Hints, Understood
 from yakkan_core.entry.values import Unreadable
 from yakkan_core.messages import Note, note
 from yakkan_core.pricing.rates import catalogue_of
@@ -26,6 +27,7 @@ from yakkan_tariffs.catalogue import Catalogue
 
 T = TypeVar("T")
 BATCH = 5000
+MOST_FAULTS = 200_000
 # A blank cell says nothing, so that an old file cannot wipe a newer fact. These clear a field.
 CLEAR = ("(clear)", "(消去)", "（消去）")
 
@@ -44,11 +46,37 @@ class Report:
     unchanged: int = 0
     dry_run: bool = False
     warnings: list[Fault] = field(default_factory=list)
+    # Rows that disagree with the book.
+    contradicted: int = 0
+    files: list[Understood] = field(default_factory=list)
+    # Rows that were left out, and the files that they were written to.
+    rejected: int = 0
+    rejects: list[str] = field(default_factory=list)
 
     def as_json(self) -> dict[str, object]:
         counts = {"added": self.added, "changed": self.changed, "unchanged": self.unchanged}
         warnings = [warning.as_json() for warning in self.warnings]
-        return {"kind": self.kind, **counts, "dry_run": self.dry_run, "warnings": warnings}
+        return {
+            "kind": self.kind,
+            **counts,
+            "contradicted": self.contradicted,
+            "rejected": self.rejected,
+            "rejects": self.rejects,
+            "dry_run": self.dry_run,
+            "files": [file.as_json() for file in self.files],
+            "warnings": warnings,
+        }
+
+
+class RefusedEntry(Refused):
+    """Also tells what the sound rows would have done."""
+
+    def __init__(self, faults: Sequence[Fault], report: Report) -> None:
+        super().__init__(faults)
+        self.report = report
+        report.contradicted = len(
+            {(one.file, one.row) for one in faults if one.code == "CONTRADICTION"}
+        )
 
 
 class Entry:
@@ -58,6 +86,8 @@ class Entry:
         self.replace = replace
         self.report = Report(kind.name)
         self.faults: list[Fault] = []
+        self.hints = Hints()
+        self.maps_used: set[str] = set()
         # For each origin, how often it has held each row that has no key of its own.
         self.occurrences: dict[int, Counter[str]] = {}
         self._origins: list[Origin] = []
@@ -88,6 +118,9 @@ class Entry:
     def reject(self, row: Row, field: str, reason: Note) -> None:
         row.sound = False
         self.faults.append(self._at(row, field, reason))
+        if len(self.faults) >= MOST_FAULTS:
+            stopped = Fault(note("fault.too_many_faults", most=f"{MOST_FAULTS:,}"))
+            raise Refused([*self.faults[:100], stopped])
 
     def warn(self, row: Row, field: str, key: str, /, **args: object) -> None:
         self.report.warnings.append(self._at(row, field, note(key, **args)))
@@ -276,9 +309,8 @@ def entering(
             kind.verify(entry)
         if entry.faults:
             files = list(dict.fromkeys(fault.file for fault in entry.faults))
-            raise Refused(
-                sorted(entry.faults, key=lambda one: (files.index(one.file), one.row or 0))
-            )
+            entry.faults.sort(key=lambda one: (files.index(one.file), one.row or 0))
+            raise RefusedEntry(entry.faults, entry.report)
         book.store.sql("DROP TABLE temp.entered")
 
 

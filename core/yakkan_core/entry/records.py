@@ -45,7 +45,7 @@ def enter_records(
         if entered.take_tables:
             header = list(dict.fromkeys(name for record in records for name in record))
             cells = ([record.get(name, "") for name in header] for record in records)
-            entered.take_tables(entry, [Table("", enumerate([header, *cells]))])
+            entered.take_tables(entry, [Table("", list(enumerate([header, *cells])))])
         elif entered.take:
             origin = entry.origin("", {})
             rows = [

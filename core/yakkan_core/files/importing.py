@@ -2,16 +2,24 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from yakkan_core.actions import Progress, action, local_action, no_progress
 from yakkan_core.book import Book
-from yakkan_core.entry.entering import Entry, Report, batches, entering
+from yakkan_core.entry import values
+from yakkan_core.entry.columns import Kind
+from yakkan_core.entry.entering import Entry, RefusedEntry, Report, batches, entering
+from yakkan_core.entry.hints import Hints
 from yakkan_core.entry.kinds import KINDS, kind_named
+from yakkan_core.entry.spellings import gist
 from yakkan_core.files.layout import laid_out
-from yakkan_core.files.tables import Table, read_text, tables_in
+from yakkan_core.files.rejects import can_be_left_out, check_apart, rows_at_fault, write_rejects
+from yakkan_core.files.tables import Table, read_text, shares, tables_in
+from yakkan_core.messages import note
 from yakkan_core.pricing.terms import enter_terms, terms_text
+from yakkan_core.refusal import Fault, refusal
 
 IMPORT_KINDS = (*KINDS, "terms")
 
@@ -24,27 +32,100 @@ def import_files(
     replace: bool = False,
     dry_run: bool = False,
     progress: Progress = no_progress,
+    *,
+    sheet: str | None = None,
+    maps: Mapping[str, str] | None = None,
+    contract: str | None = None,
+    labels: str | None = None,
+    rejects: Path | str | None = None,
 ) -> Report:
+    """With `rejects`, rows that have a fault are written there, and the others are taken."""
     files = [Path(path) for path in paths]
+    given = {"sheet": sheet, "map": maps, "contract": contract, "labels": labels}
+    _check_options(kind, given | {"rejects": rejects})
     if kind == "terms":
         return enter_terms(book, {str(file): read_text(file) for file in files}, replace, dry_run)
-    imported = kind_named(kind)
+    if rejects:
+        check_apart(Path(rejects), files)
+    left_out: dict[str, dict[int, list[str]]] = {}
+    labels = labels and values.read(values.OneOf("start", "end"), labels, "--labels")
+    hints = Hints(maps or {}, contract, labels, left_out)
+    imported, contradicted = kind_named(kind), 0
+    while True:
+        try:
+            # The rejects are written first, so that no row is dropped if they cannot be.
+            with (
+                ExitStack() as written,
+                _importing(book, imported, files, replace, dry_run, hints) as entry,
+            ):
+                _take_all(entry, _tables(entry, files, progress, sheet))
+                if rejects:
+                    report = entry.report
+                    saved = write_rejects(written, Path(rejects), report.files, left_out)
+                    report.rejects, report.contradicted = list(map(str, saved)), contradicted
+                    report.rejected = sum(len(one.left_out) for one in report.files)
+            return entry.report
+        except RefusedEntry as refused:
+            # Some faults show only once every row is written, so it all runs again without them.
+            if not (rejects and _leave_out(refused.faults, left_out)):
+                raise
+            contradicted += refused.report.contradicted
+
+
+def _check_options(kind: str, given: Mapping[str, object]) -> None:
+    fits = dict.fromkeys(given, kind != "terms")
+    if kind != "terms":
+        fits |= {
+            "labels": kind == "intervals",
+            "contract": bool(kind_named(kind).column("contract")),
+        }
+    for option, value in given.items():
+        if value and not fits[option]:
+            raise refusal("fault.not_for_kind", f"--{option}", kind=kind)
+
+
+def _leave_out(faults: list[Fault], left_out: dict[str, dict[int, list[str]]]) -> bool:
+    """False if that cannot help: a fault of a file or its header comes back each time."""
+    if not all(map(can_be_left_out, faults)):
+        return False
+    if any(one.row in left_out.get(one.file, ()) for one in faults):
+        return False
+    for fault in rows_at_fault(faults):
+        why = fault._replace(file="", row=None).in_words()
+        left_out.setdefault(fault.file, {}).setdefault(fault.row or 0, []).append(why)
+    return True
+
+
+@contextmanager
+def _importing(
+    book: Book, kind: Kind, files: list[Path], replace: bool, dry_run: bool, hints: Hints
+) -> Iterator[Entry]:
     detail = ", ".join(file.name for file in files)
-    with entering(book, imported, f"import {kind}", detail, replace, dry_run) as entry:
-        tables = _tables(entry, files, progress)
-        if imported.take_tables:
-            imported.take_tables(entry, tables)
-        else:
-            for table in tables:
-                with entry.noting_refusals():
-                    _take(entry, table)
-    return entry.report
+    with entering(book, kind, f"import {kind.name}", detail, replace, dry_run) as entry:
+        entry.hints = hints
+        yield entry
+        entry.faults += [
+            Fault(note("fault.unused_map", header=theirs), "--map")
+            for theirs in hints.maps
+            if gist(theirs) not in entry.maps_used and not entry.faults
+        ]
 
 
-def _tables(entry: Entry, files: list[Path], progress: Progress) -> Iterator[Table]:
-    for file in files:
+def _tables(
+    entry: Entry, files: list[Path], progress: Progress, sheet: str | None
+) -> Iterator[Table]:
+    for file, share in zip(files, shares(progress, [1_000_000] * len(files)), strict=True):
         with entry.noting_refusals():
-            yield from tables_in(file, progress)
+            yield from tables_in(file, share, sheet)
+
+
+def _take_all(entry: Entry, tables: Iterator[Table]) -> None:
+    if entry.kind.take_tables:
+        entry.kind.take_tables(entry, tables)
+        return
+    for table in tables:
+        with entry.noting_refusals():
+            _take(entry, table)
 
 
 def _take(entry: Entry, table: Table) -> None:
@@ -53,12 +134,7 @@ def _take(entry: Entry, table: Table) -> None:
     layout = laid_out(entry, table, kind.column, [one for one in kind.columns if one.required])
     for batch in batches(layout.rows):
         rows = [
-            entry.parsed(
-                layout.origin,
-                number,
-                [(column, cells[at]) for at, column in layout.columns],
-                clears=False,
-            )
+            entry.parsed(layout.origin, number, layout.cells(cells), clears=False)
             for number, cells in batch
         ]
         kind.take(entry, rows)

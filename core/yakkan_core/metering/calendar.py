@@ -51,7 +51,7 @@ CALENDAR = Kind(
     ReadingDate,
     (
         Column("area", values.area, "tokyo", required=True),
-        Column("reading_day", values.whole(1, 31), "12", required=True),
+        Column("reading_day", values.day_of_month, "12", required=True),
         Column("date", values.day, "2026-07-13", required=True, stored_as="day"),
         Column("month", values.month),
     ),

@@ -1,17 +1,20 @@
 """Reading half-hours from a table: a day a row, or a half-hour a row."""
 
-from collections.abc import Iterable
-from datetime import date, datetime
+import re
+from collections.abc import Callable, Collection, Iterable
+from datetime import date
+from decimal import Decimal
 from functools import lru_cache
 from operator import itemgetter
 
 from yakkan_core.book import today
 from yakkan_core.entry import values
-from yakkan_core.entry.columns import CONTRACT, Column, Kind, Origin, Row
+from yakkan_core.entry.columns import CONTRACT, Column, Kind, Row
 from yakkan_core.entry.entering import Entry
 from yakkan_core.files.layout import Layout, laid_out
 from yakkan_core.files.tables import Table
 from yakkan_core.messages import note
+from yakkan_core.metering import labels
 from yakkan_core.metering.grid_usage import take_message
 from yakkan_core.metering.staging import Stage, slot_name
 from yakkan_core.refusal import Fault, Refused
@@ -19,41 +22,52 @@ from yakkan_sqlite.tables.contracts import Contract
 from yakkan_sqlite.tables.metering import Run
 from yakkan_tariffs.usage import MISSING, SLOTS
 
-_half_hour_kwh = values.between("0", "2000000")
+_within = values.between("0", "2000000").check
 _MOST_CACHED = 200_000
+_PLAIN = re.compile(r"([0-9]{1,6})(?:\.([0-9]{1,3}))?").fullmatch
+_TIMES = ("start", "slot", "end", "time")
+# A row's day, its first half-hour, and its watt-hours from there on.
+_ReadRow = Callable[[list[str]], tuple[date, int, list[int]]]
 
 
-def watt_hours(typed: str) -> int:
-    scaled = _half_hour_kwh(typed).scaleb(3)
+def _in_watt_hours(kwh: Decimal, typed: str) -> int:
+    scaled = _within(kwh, typed).scaleb(3)
     if scaled != int(scaled):
         raise values.Unreadable("fault.bad_number.digits", value=typed, most=3)
     return int(scaled)
 
 
+watt_hours = values.Number(_in_watt_hours, "kWh")
+
+
 class _WattHours(dict[str, int]):
     """Parses each distinct text once, which is several times faster than a Decimal a cell."""
+
+    def __init__(self, parse: Callable[[str], int] = watt_hours) -> None:
+        self._parse = parse
+        self._in_kwh = parse("1") == 1000
 
     def __missing__(self, cell: str) -> int:
         if len(self) > _MOST_CACHED:
             self.clear()
-        self[cell] = watt_hours(cell.strip()) if cell.strip() else MISSING
+        if self._in_kwh and (plain := _PLAIN(cell)):
+            self[cell] = int(plain[1] + (plain[2] or "").ljust(3, "0"))
+        else:
+            self[cell] = self._parse(cell.strip()) if cell.strip() else MISSING
         return self[cell]
 
 
-@lru_cache(maxsize=4096)
-def _start(typed: str) -> datetime:
-    start = values.moment(typed)
-    if start.minute % 30 or ":" not in values.folded(typed):
-        raise values.Unreadable("fault.bad_time.half_hour", value=typed)
-    return start
-
-
 _DATE = Column("date", values.day, "2026-05-12", required=True)
-_SLOTS = tuple(Column(slot_name(slot), watt_hours, "0.25", required=True) for slot in range(SLOTS))
+_SLOTS = tuple(Column(slot_name(slot), watt_hours, "0.25") for slot in range(SLOTS))
 _LONG = (
-    Column("start", _start, required=True, listed=False),
-    Column("kwh", watt_hours, required=True, listed=False),
+    *(Column(name, str, listed=False) for name in _TIMES),
+    Column("kwh", watt_hours, listed=False),
 )
+
+
+def _labelled(header: str) -> Column | None:
+    label = labels.label_in(header)
+    return Column(str(label), watt_hours) if label else None
 
 
 class _Sites:
@@ -61,18 +75,18 @@ class _Sites:
 
     def __init__(self, entry: Entry, layout: Layout) -> None:
         self._entry = entry
-        self._columns = [(at, column) for at, column in layout.columns if column in CONTRACT]
-        self._cells = itemgetter(*(at for at, _ in self._columns))
+        own = [(at, column) for at, column in layout.columns if column in CONTRACT]
+        self._layout = layout._replace(columns=own)
+        self._cells = itemgetter(*(at for at, _ in own))
         self._known: dict[object, tuple[str, date, date]] = {}
 
-    def contract(self, origin: Origin, number: int, cells: list[str], day: date) -> str | None:
+    def contract(self, number: int, cells: list[str], day: date) -> str | None:
         named = self._cells(cells)
         code, first, close = self._known.get(named, ("", date.max, date.min))
         if first <= day < close:
             return code
-        row = self._entry.parsed(
-            origin, number, [(column, cells[at]) for at, column in self._columns], False, CONTRACT
-        )
+        layout = self._layout
+        row = self._entry.parsed(layout.origin, number, layout.cells(cells), False, CONTRACT)
         by_code = "contract" in row.values
         found = self._entry.contracts_of([row], lambda row: day)
         if not row.sound:
@@ -94,40 +108,154 @@ def _take_tables(entry: Entry, tables: Iterable[Table]) -> None:
     stage.write()
 
 
+def _enough(fields: Collection[str]) -> bool:
+    if "kwh" in fields:
+        return any(name in fields for name in ("date", *_TIMES))
+    return "date" in fields and any(map(labels.label_in, fields))
+
+
 def _take_table(entry: Entry, stage: Stage, table: Table) -> None:
     if table.xml:
         take_message(entry, stage, table, watt_hours)
         return
-    layout = laid_out(entry, table, INTERVALS.column, CONTRACT[:1])
-    long = layout.place_of("start") is not None
-    needed = _LONG if long else (_DATE, *_SLOTS)
-    places = [layout.place_of(column.name) for column in needed]
-    if lacking := [column.name for column, at in zip(needed, places, strict=True) if at is None]:
-        reason = note("fault.missing_column.intervals")
-        raise Refused([Fault(reason, ", ".join(lacking[:4]), table.name, 1)])
-    when_at, *value_places = (at or 0 for at in places)
-    origin, sites, parsed, latest = layout.origin, _Sites(entry, layout), _WattHours(), today()
-    value_cells = itemgetter(*value_places)
+    # Columns are checked in turn, so that an hourly file is told that it is hourly.
+    layout = laid_out(entry, table, INTERVALS.column, (), enough=_enough)
+    try:
+        _take_rows(entry, stage, table, layout)
+    except values.Unreadable as unreadable:
+        fault = Fault(unreadable.reason, "", table.name, layout.understood.header_row)
+        raise Refused([fault]) from None
+
+
+def _take_rows(entry: Entry, stage: Stage, table: Table, layout: Layout) -> None:
+    origin, latest = layout.origin, today()
+    labelled = [(at, one) for at, one in layout.columns if labels.label_in(one.name)]
+    long = None if labelled else _Long(entry, table, layout)
+    read = long.read if long else _wide(entry, layout, labelled)
+    if not {"contract", "supply_point"} & origin.headers.keys():
+        raise values.Unreadable("fault.missing_column.contract")
+    sites, when = _Sites(entry, layout), long.when if long else "date"
     stage.begin(origin)
     for number, cells in layout.rows:
         try:
-            if long:
-                start = _start(cells[when_at].strip())
-                day, slot = start.date(), start.hour * 2 + start.minute // 30
-                row_values = [parsed[value_cells(cells)]]
-            else:
-                day, slot = values.day(cells[when_at].strip()), 0
-                row_values = list(map(parsed.__getitem__, value_cells(cells)))
-        except values.Unreadable:
+            day, slot, row_values = read(cells)
+        except values.Unreadable as unreadable:
             # The slow way names every bad cell of the row.
-            typed = [(column, cells[at]) for at, column in layout.columns]
-            entry.parsed(origin, number, typed, False, needed[:1])
+            typed = [one for one in layout.cells(cells) if not long or one[0].name == "kwh"]
+            row = entry.parsed(origin, number, typed, False, _SLOTS)
+            if row.sound:
+                entry.reject(row, when, unreadable.reason)
             continue
         if day > latest:
-            entry.warn(Row(origin, number, {}), needed[0].name, "warning.future", day=day)
+            entry.warn(Row(origin, number, {}), when, "warning.future", day=day)
             latest = date.max
-        if contract := sites.contract(origin, number, cells, day):
+        if contract := sites.contract(number, cells, day):
             stage.add(contract, day, slot, number, row_values)
+    if long:
+        long.check()
 
 
-INTERVALS = Kind("intervals", Run, (*CONTRACT, _DATE, *_SLOTS, *_LONG), take_tables=_take_tables)
+def _wide(entry: Entry, layout: Layout, labelled: list[tuple[int, Column]]) -> _ReadRow:
+    found = [label for _, column in labelled if (label := labels.label_in(column.name))]
+    slots, layout.understood.labels = labels.wide_slots(found, entry.hints.labels)
+    lacking = [slot_name(slot) for slot in range(SLOTS) if slot not in slots]
+    date_at = layout.place_of("date")
+    if lacking or date_at is None or len(slots) != SLOTS:
+        reason, understood = note("fault.missing_column.intervals"), layout.understood
+        columns = ", ".join(lacking[:4] if date_at is not None else ["date"])
+        raise Refused([Fault(reason, columns, understood.file, understood.header_row)])
+    if len({column.parse("1") for _, column in labelled}) > 1:
+        raise values.Unreadable("fault.not_half_hours.units")
+    ordered = [one for _, one in sorted(zip(slots, labelled, strict=True))]
+    # A fault names a half-hour by its start, and is shown under the file's own header.
+    theirs = layout.origin.headers
+    by_start = {slot_name(slot): theirs[one.name] for slot, (_, one) in enumerate(ordered)}
+    layout.columns[:] = [
+        *(one for one in layout.columns if one not in labelled),
+        *((at, Column(slot_name(slot), one.parse)) for slot, (at, one) in enumerate(ordered)),
+    ]
+    assert isinstance(theirs, dict)
+    theirs.update(by_start)
+    value_cells = itemgetter(*(at for at, _ in ordered))
+    parsed, day = _WattHours(ordered[0][1].parse).__getitem__, values.day
+    return lambda cells: (
+        day(cells[date_at].strip()),
+        0,
+        list(map(parsed, value_cells(cells))),
+    )
+
+
+class _Long:
+    """Rows of one half-hour each."""
+
+    def __init__(self, entry: Entry, table: Table, layout: Layout) -> None:
+        places = {column.name: at for at, column in layout.columns}
+        if "kwh" not in places or not _enough(places):
+            raise values.Unreadable("fault.missing_column.intervals")
+        self.when = next((name for name in _TIMES if name in places), "date")
+        self._when_at, self._kwh_at = places[self.when], places["kwh"]
+        self._date_at = places.get("date") if self.when != "date" else None
+        self._end_at = places.get("end") if self.when == "start" else None
+        self._parsed = _WattHours(dict(layout.columns)[self._kwh_at].parse)
+        self._slots: set[int] = set()
+        self._timed = False
+        understood, told = layout.understood, entry.hints.labels
+        if self.when == "start":
+            if told == "end":
+                raise values.Unreadable("fault.labels.contradicted", shown="start", told=told)
+            self._meant = "start"
+        else:
+            sites = [places[one.name] for one in CONTRACT if one.name in places]
+            self._meant = labels.long_labels(
+                (cells for number, cells in table.rows if number > understood.header_row),
+                lambda cells: labels.stamp_in(*self._texts(cells)),
+                lambda cells: [cells[at : at + 1] for at in sites],
+                self.when,
+                told,
+            )
+        understood.labels = self._meant
+        # A few rejected rows cannot show how they are labelled, so their header must.
+        understood.header[self._when_at] = {"end": "end", "code": "slot"}.get(self._meant, "start")
+
+    def _texts(self, cells: list[str]) -> tuple[str, str]:
+        when = cells[self._when_at]
+        if self._date_at is None or _has_day(when):
+            return when, ""
+        if not when.strip():
+            raise values.Unreadable("fault.required")
+        return cells[self._date_at], when
+
+    def read(self, cells: list[str]) -> tuple[date, int, list[int]]:
+        texts = self._texts(cells)
+        day, slot = _half_hour(*texts, self._meant)
+        if self._end_at is not None and (end := cells[self._end_at].strip()):
+            _, label = labels.stamp_in(*((end, "") if _has_day(end) else (str(day), end)))
+            if (label.minutes // 30 - 1) % SLOTS != slot:
+                raise values.Unreadable("fault.not_half_hours")
+        self._slots.add(slot)
+        self._timed = self._timed or bool(texts[1]) or ":" in texts[0]
+        return day, slot, [self._parsed[cells[self._kwh_at]]]
+
+    def check(self) -> None:
+        labels.check_not_hourly(self._slots)
+        if len(self._slots) == 1 and not self._timed:  # a day's total
+            raise values.Unreadable("fault.not_half_hours")
+
+
+@lru_cache(maxsize=8192)
+def _has_day(typed: str) -> bool:
+    return len(typed.strip()) > 7 and labels.label_in(typed[:100]) is None
+
+
+@lru_cache(maxsize=8192)
+def _half_hour(day: str, clock: str, meant: str) -> tuple[date, int]:
+    return labels.half_hour_of(*labels.stamp_in(day, clock), meant)
+
+
+INTERVALS = Kind(
+    "intervals",
+    Run,
+    (*CONTRACT, _DATE, *_SLOTS, *_LONG),
+    take_tables=_take_tables,
+    more_columns=_labelled,
+)

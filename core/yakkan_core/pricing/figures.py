@@ -60,7 +60,7 @@ INDICES = Kind(
     "indices",
     pricing.Figure,
     (
-        Column("series", lambda typed: values.code(typed).lower(), "surcharge", required=True),
+        Column("series", values.named, "surcharge", required=True),
         Column("month", values.month, "2026-05", required=True),
         Column("value", values.unit_price, "4.18", required=True),
         Column("area", values.area),

@@ -22,7 +22,7 @@ from yakkan_tariffs.money import plain
 from yakkan_tariffs.months import day_in, days_in, month_of
 from yakkan_tariffs.usage import SLOTS
 
-_within = values.between("0", "10000")
+_within = values.between("0", "10000", "price")
 
 
 @lru_cache(maxsize=16384)
@@ -40,7 +40,7 @@ _PRICES = tuple(
     for code, area in AREAS.items()
     if area.jepx
 )
-_BY_HEADER = {column.name.lower(): column for column in (_DAY, _SLOT, *_PRICES)} | {"年月日": _DAY}
+_BY_HEADER = {column.name.lower(): column for column in (_DAY, _SLOT, *_PRICES)}
 
 # For each area and day, its prices and the row that gave each.
 _Days = dict[tuple[str, date], dict[int, tuple[Decimal, Row]]]
@@ -64,8 +64,7 @@ def _read(entry: Entry, table: Table) -> _Days:
         raise unreadable(table.name, "fault.missing_column.jepx", example=_PRICES[0].name)
     days: _Days = {}
     for number, cells in layout.rows:
-        typed = [(column, cells[at]) for at, column in layout.columns]
-        row = entry.parsed(layout.origin, number, typed, clears=False)
+        row = entry.parsed(layout.origin, number, layout.cells(cells), clears=False)
         said, row.values = row.values, {}
         for area in areas if row.sound else ():
             if (price := said.get(area)) is not None:
