@@ -73,6 +73,8 @@ def test_an_old_invoice_prints_as_it_was_issued_and_a_voided_one_says_so(clerk):
     assert printed(clerk.book) == before
     void_invoice(clerk.book, "Y-000001", "宛名", LATER)
     assert "無効：この請求書は2026年7月1日に取り消しました" in printed(clerk.book)
+    assert "お支払いください" in before
+    assert "お支払いください" not in printed(clerk.book)
 
 
 def test_a_name_is_never_markup_and_a_long_one_keeps_to_one_page(clerk):

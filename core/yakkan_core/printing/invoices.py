@@ -132,6 +132,8 @@ def _tax_and_payment(document: Document) -> Block:
 
 def _how_to_pay(document: Document) -> list[str]:
     invoice = document.invoice
+    if invoice.voided_on:
+        return []
     if invoice.total <= 0:
         return [word("paper.pay.credit" if invoice.total else "paper.pay.nothing")]
     account = document.retailer.get("bank_account", "")
