@@ -53,6 +53,14 @@ def test_it_overrides_incomplete_half_hours_until_they_are_whole(clerk):
     assert not list_estimates(clerk.book)[0].stands
 
 
+def test_time_bands_are_estimated_one_by_one(clerk):
+    clerk.contract("J-1", plan="jcom/night-8h", kva=6, reading_day=12)
+    clerk.reading("J-1", "2026-04-12", "2026-05-12", kwh_day=120, kwh_night=300)
+    made = estimate_use(clerk.book, "J-1", "2026-06", "previous")
+    # Each is ÷ 30 × 31.
+    assert [one.args["kwh"] for one in made.working[1:]] == ["434", "124", "310"]
+
+
 def test_the_real_reading_replaces_it_and_leads_to_a_correction(clerk):
     ran = clerk.runs("estimate", "--contract", "H-1", "--month", "2026-06", "--basis", "previous")
     assert "255 kWh ÷ 30 days × 31 days = 264 kWh" in ran.out

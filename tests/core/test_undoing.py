@@ -7,9 +7,11 @@ from yakkan_core.files.importing import template
 from yakkan_core.files.undoing import list_imports, undo_import
 from yakkan_core.ledger.postings import post_to_ledger
 from yakkan_core.metering.staging import slot_name
+from yakkan_core.pricing.terms import terms_text
 from yakkan_sqlite import journal
 from yakkan_sqlite.tables.closing import Closed
 from yakkan_sqlite.tables.ledger import Posting
+from yakkan_sqlite.tables.pricing import SpotDay
 
 READING = "contract,from,read_on,kwh,power_factor\nH-1,2026-05-12,2026-06-12,{},{}\n"
 PAYMENT = "customer,date,amount\nC-1,{},20000\n"
@@ -123,6 +125,29 @@ def test_an_invoice_keeps_what_it_was_made_from(clerk, kind, text):
     assert refused(clerk, id) == number
 
 
+@pytest.mark.parametrize("owner", ["plan,hokkaido/b", "contract,H-1"])
+def test_an_invoice_keeps_its_prices(clerk, owner):
+    column, code = owner.split(",")
+    clerk.reading(kwh=260)
+    id = imported(clerk, "prices", f"{column},from,name,value\n{code},2026-04-01,tier1,30")
+    number = issue(clerk)
+    assert refused(clerk, id) == number
+
+
+def test_an_invoice_keeps_its_terms_and_spot_prices(clerk):
+    terms = imported(clerk, "terms", terms_text(None, "example-market"))
+    clerk.contract("M-1", customer="C-2", plan="example-market/spot", amperes=30, reading_day=12)
+    clerk.imports("intervals", HALF_HOURS.replace("H-1", "M-1"))
+    with clerk.book.change("import jepx") as change:
+        prices = ",".join(["12"] * 48)
+        change.put(SpotDay, ({"area": "tokyo", "day": day, "prices": prices} for day in DAYS))
+    spot = list_imports(clerk.book)[0].id
+    assert clerk.bill(contract="M-1").kwh == 372
+    assert "example-market/spot" in faults_of(undo_import, clerk.book, terms)[0].in_words()
+    number = issue(clerk)
+    assert [refused(clerk, id) for id in (terms, spot)] == [number] * 2
+
+
 def test_an_invoice_does_not_keep_what_it_never_used(clerk):
     clerk.reading(kwh=260)
     unused = imported(clerk, "indices", "series,month,value\nsurcharge,2026-07,4")
@@ -139,6 +164,7 @@ def test_a_refund_keeps_its_payment(clerk):
 
 
 def test_interest_keeps_its_payment(clerk):
+    clerk.enters("accounts", customer="C-1", interest_rate="0.1")
     clerk.reading(kwh=260)
     issue(clerk)
     id = imported(clerk, "payments", PAYMENT.format("2026-10-01"))

@@ -103,7 +103,9 @@ class _Reader:
         return _Skipped()
 
     def _read(self, group: Group, tag: str, parse: Callable[[str], T], *outer: Group) -> T:
-        typed = next((one.fields[tag] for one in (group, *outer) if one.fields.get(tag)), "")
+        typed = group.fields.get(tag)
+        for one in outer:
+            typed = typed or one.fields.get(tag)
         if not typed:
             raise self._fault(group, tag, "fault.required")
         try:
@@ -161,7 +163,7 @@ class _Reader:
         self, point: str, group: Group, tag: str, ours: str, parse: Callable[[str], T]
     ) -> T | None:
         """Where a share for one supplier differs from the whole, it is not known which to bill."""
-        whole, share = (self._optional(group, one, parse) for one in (tag, ours))
+        whole, share = self._optional(group, tag, parse), self._optional(group, ours, parse)
         if share is not None and share != whole:
             raise self._leave(point, "warning.split_supply")
         return whole

@@ -22,7 +22,6 @@ MOST_DEPTH = 32
 MOST_ELEMENTS = 100_000
 LONGEST_VALUE = 1000
 _CHUNK = 1 << 16
-_KNOWN = re.compile(r"JP[0-9]{5}")
 _DECLARED = re.compile(rb"<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)")
 _SHIFT_JIS = (b"shift_jis", b"shift-jis", b"sjis", b"x-sjis", b"windows-31j", b"cp932", b"ms932")
 
@@ -49,6 +48,11 @@ class Group(NamedTuple):
 @lru_cache(maxsize=1024)
 def _local(tag: str) -> str:
     return tag.rpartition("}")[2]
+
+
+@lru_cache(maxsize=1024)
+def _holds_a_value(tag: str) -> bool:
+    return bool(re.fullmatch("JP[0-9]{5}", tag))
 
 
 def _chunks(file: BinaryIO) -> Iterator[tuple[bytes, str | None]]:
@@ -127,7 +131,7 @@ def _groups(name: str, events: Iterator[tuple[str, Any]]) -> Iterator[tuple[Grou
         elif tag in _WITHIN:
             elements, messages = 0, messages + (tag == MESSAGE)
             yield around.pop(), around[1:]
-        elif _KNOWN.fullmatch(tag):
+        elif _holds_a_value(tag):
             value, fields = (element.text or "").strip(), around[-1].fields
             if len(element) and (value or (element[-1].tail or "").strip()):
                 raise misplaced(element)
