@@ -49,7 +49,7 @@ def workbook(rows, corner=(1, 1), others=()):
         for across, cell in enumerate(row):
             book.active.cell(corner[0] + down, corner[1] + across, cell)
     for name in others:
-        book.create_sheet(name).append(["memo"])
+        book.create_sheet(name).append(HEADER if name == "7月" else ["memo"])
     book.save(packed)
     return packed.getvalue()
 
@@ -143,7 +143,7 @@ def test_a_stated_unit_is_converted_and_a_repeated_header_passed(clerk, text):
         (workbook([HEADER, ["H-1", "2026/5/12", "2026/6/12", "#N/A"]], (3, 2)), (4, "bad_number")),
         (workbook([HEADER, ["H-1", "2026/5/12", "2026/6/12", "=1+1"]]), (2, "bad_number")),
         (workbook([["x"]], (1_000_000, 16_000)), (None, "too_large.sheet")),
-        (workbook([HEADER], others=["メモ"]), (None, "which_sheet")),
+        (workbook([HEADER], others=["7月"]), (None, "which_sheet")),
         (
             workbook([["supply_point", *HEADER[1:]], [3e20, "2026/5/12", "2026/6/12", 1]]),
             (2, "rounded_by_excel"),
@@ -170,14 +170,17 @@ def test_a_long_file_is_read_in_flat_memory_with_progress(clerk):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert rows == 30_000 and peak < 6_000_000  # of 15 MB
-    assert len(told) > 5 and told == sorted(told) and told[-1][0] == told[-1][1]
+    parts = [done / total for done, total in told]
+    assert len(parts) > 5 and parts == sorted(parts) and parts[-1] == 1
 
 
 def test_a_named_sheet_an_old_workbook_and_a_folder(clerk):
     rows = [["題"], HEADER, ["H-1", date(2026, 5, 12), 46185, 0.1 + 0.2]]
     path = saved(clerk, workbook(rows, (2, 3), ["メモ"]))
     report = import_files(clerk.book, "readings", [path], sheet="Sheet")
-    assert report.files[0].header_row == 3
+    assert (report.files[0].header_row, report.warnings) == (3, [])
+    (warning,) = import_files(clerk.book, "readings", [path]).warnings
+    assert warning.reason.args == {"sheets": "メモ"}
     old = xlwt.Workbook()
     sheet = old.add_sheet("検針")
     for down, row in enumerate([HEADER, ["H-1", 46185, "2026/7/12", 280]]):

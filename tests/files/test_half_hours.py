@@ -92,6 +92,10 @@ def test_hours_and_days_are_never_split(clerk, text):
     assert refused(clerk, text) == {"not_half_hours"}
 
 
+def test_a_comma_among_semicolons_may_be_a_decimal_point(clerk):
+    assert refused(clerk, "start;kwh\n2026-06-01 00:30;1,250\n") == {"ambiguous"}
+
+
 def test_a_site_must_be_named_once(clerk):
     assert refused(clerk, wide(STARTS), contract=None) == {"missing_column.contract"}
     assert refused(clerk, "contract,start,kwh\nH-2,2026-06-01 00:30,1\n") >= {"other_contract"}

@@ -12,7 +12,8 @@ from yakkan_core.messages import say
 from yakkan_core.metering import labels
 
 # 2026-06-01 is 46174 days after Excel's day 0, 1899-12-30.
-DAYS = "2026/6/1 20260601 2026年6月1日 令和8年6月1日 R8.6.1 r08/06/01 46174 ２０２６／６／１ ㋿8年6月1日"
+DAYS = "2026/6/1 20260601 2026年6月1日 令和8年6月1日 R8.6.1 r08/06/01 46174"
+DAYS += " ２０２６／６／１ ㋿8年6月1日"
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,7 @@ class Meaning(NamedTuple):
     doubtful: bool = False
 
 
-def _bracketed(header: str) -> tuple[str, str]:
+def bracketed(header: str) -> tuple[str, str]:
     found = _BRACKETS.fullmatch(folded(header[:200]).strip())
     return (found[1], found[2]) if found else (header, "")
 
@@ -39,7 +39,7 @@ def _labels() -> dict[str, list[str]]:
     names: dict[str, list[str]] = {}
     for name, wordings in section("field").items():
         for label in wordings.values():
-            base, unit = _bracketed(label)
+            base, unit = bracketed(label)
             names.setdefault(gist(base if is_unit(unit) else label), []).append(name)
     return names
 
@@ -49,7 +49,7 @@ class Headers:
         self._entry, self._column_named = entry, column_named
         self._given = {gist(theirs): ours for theirs, ours in entry.hints.maps.items()}
         for ours in filter(None, self._given.values()):
-            if not self._columns(_bracketed(ours)[0]):
+            if not self._columns(bracketed(ours)[0]):
                 names = ", ".join(one.name for one in entry.kind.columns)
                 raise refusal("fault.not_one_of", "--map", value=ours, choices=names)
 
@@ -68,10 +68,10 @@ class Headers:
         return ()
 
     def _meaning(self, header: str, maps: Mapping[str, str]) -> Meaning:
-        base, inside = _bracketed(header)
+        base, inside = bracketed(header)
         unit = inside if is_unit(inside) else ""
         if (ours := maps.get(gist(header))) is not None:
-            ours, stated = _bracketed(ours)
+            ours, stated = bracketed(ours)
             return Meaning(self._columns(ours) if ours else (), stated or unit, mapped=True)
         if columns := self._columns(header):
             return Meaning(columns)

@@ -4,6 +4,7 @@ import csv
 import io
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 
 from yakkan_core.actions import Progress, action, local_action, no_progress
@@ -14,7 +15,7 @@ from yakkan_core.entry.entering import Entry, RefusedEntry, Report, batches, ent
 from yakkan_core.entry.hints import Hints
 from yakkan_core.entry.kinds import KINDS, kind_named
 from yakkan_core.entry.spellings import gist
-from yakkan_core.files.layout import laid_out
+from yakkan_core.files.layout import has_header, laid_out
 from yakkan_core.files.rejects import can_be_left_out, check_apart, rows_at_fault, write_rejects
 from yakkan_core.files.tables import Table, read_text, shares, tables_in
 from yakkan_core.messages import note
@@ -116,7 +117,7 @@ def _tables(
 ) -> Iterator[Table]:
     for file, share in zip(files, shares(progress, [1_000_000] * len(files)), strict=True):
         with entry.noting_refusals():
-            yield from tables_in(file, share, sheet)
+            yield from tables_in(file, share, sheet or partial(has_header, entry))
 
 
 def _take_all(entry: Entry, tables: Iterator[Table]) -> None:

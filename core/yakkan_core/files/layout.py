@@ -1,7 +1,7 @@
 """Finding a table's header among its titles, and its rows among its totals."""
 
 import re
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice, pairwise
@@ -12,7 +12,7 @@ from yakkan_core.entry.entering import Entry
 from yakkan_core.entry.hints import Understood
 from yakkan_core.entry.spellings import folded, gist, is_unit, listed, meanings
 from yakkan_core.entry.values import Number, Unreadable, code
-from yakkan_core.files.headers import REASON, Headers, Meaning
+from yakkan_core.files.headers import REASON, Headers, Meaning, bracketed
 from yakkan_core.files.tables import NumberCell, Table, unreadable
 from yakkan_core.messages import Note, note
 from yakkan_core.refusal import Fault, Refused
@@ -90,10 +90,21 @@ def laid_out(
     sheet.require(required)
     for number, cells, *_ in seen:
         sheet.doubt_title(number, cells, required)
+    if table.passed_over:
+        reason = note("warning.other_sheets", sheets=", ".join(table.passed_over))
+        entry.report.warnings.append(Fault(reason, file=table.name))
     headers.remember(header)
     entry.report.files.append(sheet.understood)
     origin = entry.origin(table.name, sheet.headers)
     return Layout(origin, sheet.columns, sheet.rows(origin, chain(under, source)), sheet.understood)
+
+
+def has_header(entry: Entry, rows: Iterable[tuple[int, list[str]]]) -> bool:
+    """Whether a sheet may be of this kind, and not only notes."""
+    headers = Headers(entry, entry.kind.column)
+    filled = (cells for _, cells in rows if any(map(str.strip, cells)))
+    known = ([one.columns for one in headers.meanings(cells)] for cells in filled)
+    return any(sum(map(bool, columns)) > 1 for columns in islice(known, _TITLE_ROWS))
 
 
 def _unit_in(cell: str) -> str:
@@ -102,8 +113,10 @@ def _unit_in(cell: str) -> str:
 
 
 def _is_units(cells: list[str], meant: list[Meaning]) -> bool:
-    """Only units and remarks, and a unit under some column of numbers."""
-    words = (cell for cell in cells if gist(cell) not in ("", "単位", "unit", "units"))
+    """Only dashes; or units and remarks, with a unit under some column of numbers."""
+    words = [cell for cell in cells if gist(cell) not in ("", "単位", "unit", "units")]
+    if not any(map(gist, cells)):
+        return True
     return all(_unit_in(cell) or gist(cell) in listed("remarks") for cell in words) and any(
         _unit_in(cell) and one.columns and isinstance(one.columns[0].parse, Number)
         for cell, one in zip(cells, meant, strict=False)
@@ -172,7 +185,7 @@ class _Sheet:
         ours = f"{column.name} ({unit})" if unit else column.name
         self.columns.append((at, column))
         self.headers[column.field], self.understood.columns[cell] = cell, ours
-        if meaning.mapped or folded(unit) not in folded(cell):
+        if meaning.mapped or unit not in ("", bracketed(cell)[1]):
             self.understood.header[at] = ours
         if not meaning.mapped and column.name in meanings(cell, "warned"):
             self._warn(cell, note("warning.end_is_first_day"))

@@ -38,6 +38,12 @@ class Table(NamedTuple):
     xml: Callable[[], BinaryIO] | None = None
     # Its encoding and delimiter, or its sheet.
     form: str = ""
+    # The workbook's other sheets, if nobody chose this one.
+    passed_over: Sequence[str] = ()
+
+
+# A sheet's name, or a test of whether a sheet's rows may be the ones to read.
+Sheet = str | Callable[[Iterable[tuple[int, list[str]]]], bool]
 
 
 @contextmanager
@@ -88,7 +94,7 @@ def _member_name(member: zipfile.ZipInfo) -> str:
 class _Unpacking:
     """The tables under one path, and how much has been unpacked for them."""
 
-    def __init__(self, sheet: str | None) -> None:
+    def __init__(self, sheet: Sheet) -> None:
         self._sheet = sheet
         self._unpacked = self._packed = 0
 
@@ -125,10 +131,9 @@ class _Unpacking:
         progress(1, 1)
 
     def _workbook(self, path: Path, name: str, progress: Progress) -> Table:
-        from yakkan_core.files.workbooks import SheetRows
+        from yakkan_core.files.workbooks import chosen_sheet
 
-        rows = SheetRows(path, name, self._sheet, progress)
-        return Table(name, rows, form=rows.form)
+        return chosen_sheet(path, name, self._sheet, progress)
 
     def _zip(self, path: Path, name: str, progress: Progress, depth: int) -> Iterator[Table]:
         try:
@@ -167,9 +172,7 @@ class _Unpacking:
                 yield from self.file(copy, f"{name}/{_member_name(member)}", share, depth + 1)
 
 
-def tables_in(
-    path: Path, progress: Progress = no_progress, sheet: str | None = None
-) -> Iterator[Table]:
+def tables_in(path: Path, progress: Progress = no_progress, sheet: Sheet = bool) -> Iterator[Table]:
     unpacking = _Unpacking(sheet)
     with _reading(str(path)):
         if path.is_dir():

@@ -4,18 +4,19 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
 from xml.etree import ElementTree
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetVisibleEnum
 
 from yakkan_core.actions import Progress
 from yakkan_core.entry.spellings import folded
 from yakkan_core.files import limits
 from yakkan_core.files.limits import check_size, unreadable
-from yakkan_core.files.tables import NumberCell
+from yakkan_core.files.tables import NumberCell, Sheet, Table
 from yakkan_core.refusal import Refused
 
 _CELL = re.compile(rb'[<:]c\s[^<>]*?\br="([A-Z]{1,3})([0-9]{1,9})"[^<>]*(?<!/)>')
@@ -89,34 +90,49 @@ def _survey(path: Path, name: str, sheet: str) -> dict[int, list[int]]:
     return broken
 
 
-class SheetRows:
-    """The named sheet, or the only visible one that holds anything."""
+def _sheets(path: Path, name: str, wanted: str, progress: Progress) -> Iterator["_SheetRows"]:
+    """The named sheet, or each visible one that holds anything."""
+    check_size(name, path.stat().st_size, limits.WORKBOOK_BYTES)
+    with _refusing_damage(name), path.open("rb") as file:
+        if zipped := file.read(2) == b"PK":
+            with zipfile.ZipFile(path) as archive:
+                size = sum(member.file_size for member in archive.infolist())
+            check_size(name, size, limits.WORKBOOK_BYTES)
+        file.seek(0)
+        workbook = CalamineWorkbook.from_filelike(file)
+    named = [one for one in workbook.sheet_names if folded(one).strip() == folded(wanted).strip()]
+    if wanted and not named:
+        raise unreadable(name, "fault.which_sheet", sheets=", ".join(workbook.sheet_names))
+    shown = (
+        one.name for one in workbook.sheets_metadata if one.visible == SheetVisibleEnum.Visible
+    )
+    for title in named if wanted else shown:
+        with _refusing_damage(name):
+            broken = _survey(path, name, title) if zipped else {}
+            sheet = workbook.get_sheet_by_name(title)
+        if sheet.start:
+            yield _SheetRows(name, title, sheet, broken, progress)
 
-    def __init__(self, path: Path, name: str, wanted: str | None, progress: Progress) -> None:
-        self._name, self._progress = name, progress
-        check_size(name, path.stat().st_size, limits.WORKBOOK_BYTES)
-        with _refusing_damage(name), path.open("rb") as file:
-            zipped = file.read(2) == b"PK"
-            if zipped:
-                with zipfile.ZipFile(path) as archive:
-                    size = sum(member.file_size for member in archive.infolist())
-                check_size(name, size, limits.WORKBOOK_BYTES)
-            file.seek(0)
-            workbook = CalamineWorkbook.from_filelike(file)
-            filled = []
-            for about in workbook.sheets_metadata:
-                named = wanted and folded(wanted).strip() == folded(about.name).strip()
-                if named or (not wanted and about.visible == SheetVisibleEnum.Visible):
-                    broken = _survey(path, name, about.name) if zipped else {}
-                    sheet = workbook.get_sheet_by_name(about.name)
-                    if named or sheet.start:
-                        filled.append(about.name)
-                        self._sheet, self._broken = sheet, broken
-        if not filled and not wanted:
-            raise unreadable(name, "fault.empty_file")
-        if len(filled) != 1:
-            raise unreadable(name, "fault.which_sheet", sheets=", ".join(workbook.sheet_names))
-        self.form = f"Excel, {filled[0]}"
+
+def chosen_sheet(path: Path, name: str, wanted: Sheet, progress: Progress) -> Table:
+    """Unless it is named, the only sheet, or the only one that passes the test."""
+    sheets = list(_sheets(path, name, "" if callable(wanted) else wanted, progress))
+    if not sheets:
+        raise unreadable(name, "fault.empty_file")
+    fitting = list(filter(wanted, sheets)) if callable(wanted) and len(sheets) > 1 else sheets
+    if len(fitting) != 1:
+        raise unreadable(name, "fault.which_sheet", sheets=", ".join(one.title for one in sheets))
+    others = [one.title for one in sheets if one not in fitting]
+    return Table(name, fitting[0], form=f"Excel, {fitting[0].title}", passed_over=others)
+
+
+@dataclass(eq=False)
+class _SheetRows:
+    _name: str
+    title: str
+    _sheet: CalamineSheet
+    _broken: dict[int, list[int]]
+    _progress: Progress
 
     def __iter__(self) -> Iterator[tuple[int, list[str]]]:
         if self._sheet.start is None or self._sheet.end is None:

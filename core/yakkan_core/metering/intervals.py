@@ -43,8 +43,10 @@ watt_hours = values.Number(_in_watt_hours, "kWh")
 class _WattHours(dict[str, int]):
     """Parses each distinct text once, which is several times faster than a Decimal a cell."""
 
-    def __init__(self, parse: Callable[[str], int] = watt_hours) -> None:
+    def __init__(self, parse: Callable[[str], int], layout: Layout) -> None:
         self._parse = parse
+        # Where semicolons part the cells, a comma may be the decimal point.
+        self._doubts_commas = layout.understood.form.endswith("semicolon")
         self._in_kwh = parse("1") == 1000
 
     def __missing__(self, cell: str) -> int:
@@ -52,6 +54,9 @@ class _WattHours(dict[str, int]):
             self.clear()
         if self._in_kwh and (plain := _PLAIN(cell)):
             self[cell] = int(plain[1] + (plain[2] or "").ljust(3, "0"))
+        elif self._doubts_commas and cell.count(",") == 1 and "." not in cell:
+            one, other = cell.replace(",", "."), cell.replace(",", "")
+            raise values.Unreadable("fault.ambiguous", value=cell, one=one, other=other)
         else:
             self[cell] = self._parse(cell.strip()) if cell.strip() else MISSING
         return self[cell]
@@ -144,7 +149,8 @@ def _take_rows(entry: Entry, stage: Stage, table: Table, layout: Layout) -> None
             typed = [one for one in layout.cells(cells) if not long or one[0].name == "kwh"]
             row = entry.parsed(origin, number, typed, False, _SLOTS)
             if row.sound:
-                entry.reject(row, when, unreadable.reason)
+                in_value = unreadable.reason.key == "fault.ambiguous"
+                entry.reject(row, "" if in_value else when, unreadable.reason)
             continue
         if day > latest:
             entry.warn(Row(origin, number, {}), when, "warning.future", day=day)
@@ -177,7 +183,7 @@ def _wide(entry: Entry, layout: Layout, labelled: list[tuple[int, Column]]) -> _
     assert isinstance(theirs, dict)
     theirs.update(by_start)
     value_cells = itemgetter(*(at for at, _ in ordered))
-    parsed, day = _WattHours(ordered[0][1].parse).__getitem__, values.day
+    parsed, day = _WattHours(ordered[0][1].parse, layout).__getitem__, values.day
     return lambda cells: (
         day(cells[date_at].strip()),
         0,
@@ -196,7 +202,7 @@ class _Long:
         self._when_at, self._kwh_at = places[self.when], places["kwh"]
         self._date_at = places.get("date") if self.when != "date" else None
         self._end_at = places.get("end") if self.when == "start" else None
-        self._parsed = _WattHours(dict(layout.columns)[self._kwh_at].parse)
+        self._parsed = _WattHours(dict(layout.columns)[self._kwh_at].parse, layout)
         self._slots: set[int] = set()
         self._timed = False
         understood, told = layout.understood, entry.hints.labels
