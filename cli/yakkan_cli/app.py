@@ -12,6 +12,7 @@ import typer
 from yakkan_cli import (
     billing,
     calculating,
+    collecting,
     exporting,
     invoicing,
     ledger,
@@ -20,6 +21,7 @@ from yakkan_cli import (
     records,
     serving,
     starting,
+    transfers,
 )
 from yakkan_core.messages import text
 
@@ -32,6 +34,8 @@ _SUBJECTS = (
     invoicing,
     calculating,
     ledger,
+    collecting,
+    transfers,
     exporting,
     serving,
 )

@@ -58,7 +58,7 @@ def _print_understanding(report: "Report") -> None:
             print(f"  {text('cli.import.labelled', labels=file.labels)}")
 
 
-def _print_report(report: "Report", as_json: bool, faults: Sequence[Fault] = ()) -> None:
+def print_report(report: "Report", as_json: bool, faults: Sequence[Fault] = ()) -> None:
     warn(report.warnings)
     if report.rejected:
         tell(text("cli.import.rejected", count=report.rejected, files=", ".join(report.rejects)))
@@ -108,9 +108,9 @@ def import_(
         if not (dry_run and refused.report.files):
             warn(refused.report.warnings[:20])
             raise
-        _print_report(refused.report, as_json, refused.faults)
+        print_report(refused.report, as_json, refused.faults)
         raise typer.Exit(1) from None
-    _print_report(report, as_json)
+    print_report(report, as_json)
     if report.rejected:
         raise typer.Exit(HELD)
 
@@ -136,7 +136,7 @@ def enter(
 
     with opened_or_new(book_path(context), keep=not dry_run) as book:
         report = enter_records(book, kind, [pairs_in(pairs)], replace, dry_run)
-    _print_report(report, as_json)
+    print_report(report, as_json)
 
 
 @commands.command("list", help=text("cli.list"))

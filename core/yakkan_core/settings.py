@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from yakkan_core.actions import action
 from yakkan_core.book import Book
+from yakkan_core.collecting.fields import account_number, account_type
+from yakkan_core.collecting.kana import bank_name
 from yakkan_core.entry import values
 from yakkan_core.invoicing.retailer import invoice_prefix, registration_number
 from yakkan_core.refusal import Refused, refusal
@@ -26,6 +28,14 @@ SETTINGS = {
     "registration_number": Known(registration_number),
     "bank_account": Known(values.words),
     "invoice_prefix": Known(invoice_prefix, "Y-"),
+    "consignor_code": Known(values.digits(*range(1, 11))),
+    "consignor_name": Known(bank_name),
+    "consignor_bank": Known(values.digits(4)),
+    "consignor_branch": Known(values.digits(3)),
+    "consignor_account_type": Known(account_type, "ordinary"),
+    "consignor_account": Known(account_number),
+    "debit_retries": Known(values.whole(0, 9), "1"),
+    "shortfall_limit": Known(values.whole(0, 9999), "0"),
     "subsidy": Known(values.OneOf("on", "off"), "on"),
     "waiting_days": Known(values.whole(0, 60), "5"),
 }

@@ -1,5 +1,8 @@
 """Every kind of record that can be entered."""
 
+from yakkan_core.collecting.agencies import AGENCIES, MEMBERS
+from yakkan_core.collecting.mandates import MANDATES
+from yakkan_core.collecting.receipts import RECEIPTS
 from yakkan_core.contracts.changes import CHANGES
 from yakkan_core.contracts.contracts import CONTRACTS
 from yakkan_core.contracts.customers import CUSTOMERS
@@ -32,6 +35,10 @@ KINDS = {
         INDICES,
         JEPX,
         ACCOUNTS,
+        MANDATES,
+        AGENCIES,
+        MEMBERS,
+        RECEIPTS,
         CHARGES,
         PAYMENTS,
     )

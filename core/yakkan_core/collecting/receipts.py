@@ -1,0 +1,128 @@
+"""Lines from the bank become receipts, once each, however the downloads overlap."""
+
+import re
+from collections import Counter
+from itertools import count
+
+from sqlmodel import col
+
+from yakkan_core.collecting.fields import bank_yen, paid_day
+from yakkan_core.collecting.kana import payer_as_printed
+from yakkan_core.collecting.spreading import receipt_named, write_undoing
+from yakkan_core.entry import values
+from yakkan_core.entry.columns import Column, Kind, Row
+from yakkan_core.entry.entering import Entry
+from yakkan_core.ledger.identities import id_of
+from yakkan_core.messages import note
+from yakkan_core.refusal import Fault
+from yakkan_sqlite.tables.receipts import Receipt
+
+_DATE = Column("date", paid_day, "2026-07-27", required=True, stored_as="day")
+_AMOUNT = Column("amount", bank_yen, "10327", required=True, unless="withdrawal")
+_PAYER = Column("payer", values.words, "ミホン タロウ")
+_WITHDRAWAL = Column("withdrawal", values.words, listed=False)
+_DESCRIPTION = Column("description", values.words, listed=False)
+_NOTE = Column("note", values.words, listed=False)
+# What banks head these columns with.
+_HEADERS = (
+    ("日付|取引日|お取引日|勘定日|入金日|年月日|取引日付", _DATE),
+    ("入金|入金額|入金金額|お?預か?り金額|お?預け?入れ?(金?額)?|入出金", _AMOUNT),
+    ("出金|出金額|出金金額|お?支払い?金額|お?引き?出し?(金?額)?", _WITHDRAWAL),
+    ("(振込)?依頼人名?|振込人名?|振込名義人?", _PAYER),
+    ("摘要内容|お?取引内容|お?取り?扱い?内容|入出金先?内容|内容", _NOTE),
+    ("摘要", _DESCRIPTION),
+)
+
+
+def _bank_column(name: str) -> Column | None:
+    bare = name.removesuffix("(円)").strip()
+    return next((column for headers, column in _HEADERS if re.fullmatch(headers, bare)), None)
+
+
+def _record(entry: Entry, row: Row) -> None:
+    """The second line of a file with one day, amount and payer is the book's second such."""
+    said, used = row.values, entry.occurrences.setdefault(id(row.origin), Counter())
+    named = said.get("payer") or said.get("note") or said.get("description") or ""
+    payer, account = payer_as_printed(named), said.get("paid_into")
+    amount = -abs(said["amount"]) if said.get("cancelled") == "yes" else said["amount"]
+    for nth in count(said.get("nth") or 1):
+        key = id_of("receipt", said["day"], amount, payer.replace(" ", ""), nth)
+        held = entry.store.get(Receipt, key)
+        elsewhere = held and account and held.paid_into not in (None, account)
+        if not used[key] and not elsewhere:
+            break
+    used[key] += 1
+    if held is None:
+        line = {"id": key, "day": said["day"], "amount": amount, "payer": payer or None}
+        entry.change.put(Receipt, [line | {n: said.get(n) for n in ("paid_into", "reference")}])
+        entry.report.added += 1
+        return
+    entry.report.unchanged += 1
+    ours, theirs = held.reference or "", said.get("reference") or ""
+    if ours != theirs and ours[:3] == theirs[:3]:
+        entry.warn(row, "", "warning.same_receipt", id=held.id, nth=nth + 1)
+
+
+def take_receipts(entry: Entry, rows: list[Row]) -> None:
+    for row in rows:
+        amount = row.values.get("amount") or 0
+        # A withdrawal is no receipt, whether it has a column of its own or a minus sign.
+        if row.sound and amount and (amount > 0 or row.values.get("cancelled") == "yes"):
+            _record(entry, row)
+
+
+def _cancelled_by(entry: Entry, cancellation: Receipt) -> Receipt | None:
+    store, earlier = entry.store, col(Receipt.day) <= cancellation.day
+    alike = [
+        one
+        for one in store.find(Receipt, earlier, amount=-cancellation.amount, offsets=None)
+        if cancellation.payer in (None, one.payer)
+        and len({one.paid_into, cancellation.paid_into} - {None}) < 2
+        and not receipt_named(store, one.id).cancelled
+    ]
+    if len({one.payer for one in alike}) > 1:
+        return None
+    return max(
+        alike,
+        key=lambda one: (
+            one.day,
+            one.reference == cancellation.reference,
+            receipt_named(store, one.id).left,
+        ),
+        default=None,
+    )
+
+
+def _apply_cancellations(entry: Entry) -> None:
+    """Also those that were read before the transfer that they cancel."""
+    store = entry.store
+    for cancellation in store.find(Receipt, col(Receipt.amount) < 0, offsets=None):
+        if receipt_named(store, cancellation.id).set_aside:
+            continue
+        facts = {"day": cancellation.day, "amount": f"{-cancellation.amount:,}"}
+        facts["payer"] = cancellation.payer or ""
+        original = _cancelled_by(entry, cancellation)
+        if original is None:
+            entry.report.warnings.append(Fault(note("warning.lone_cancellation", **facts)))
+            continue
+        if write_undoing(entry.change, receipt_named(store, original.id), cancellation.day):
+            entry.report.warnings.append(Fault(note("warning.cancelled_receipt", **facts)))
+        entry.change.put(Receipt, [{"id": cancellation.id, "offsets": original.id}])
+
+
+RECEIPTS = Kind(
+    "receipts",
+    Receipt,
+    (
+        *(_DATE, _AMOUNT, _PAYER),
+        Column("cancelled", values.OneOf("yes", "no")),
+        Column("nth", values.whole(1, 999)),
+        *(_WITHDRAWAL, _DESCRIPTION, _NOTE),
+    ),
+    take_receipts,
+    verify=_apply_cancellations,
+    more_columns=_bank_column,
+    only={"reason": None},
+    as_columns=lambda one: one._asdict() | {"cancelled": "yes" if one.amount < 0 else None},
+    kept=lambda store, receipt: note("fault.set_aside_instead", id=receipt.id),
+)
