@@ -43,6 +43,7 @@ DAYS += " ２０２６／６／１ ㋿8年6月1日"
         (values.area, "東京エリア", "tokyo"),
         (values.named, "再エネ賦課金", "surcharge"),
         (PAYMENT_METHOD.parse, "口座振替", "debit"),
+        (values.words, "\ufa19田 カ\u3099ク", "\ufa19田 ガク"),
         (values.code, "００１２", "0012"),
         (values.words, "髙﨑 ﾀﾛｳ①", "髙﨑 ﾀﾛｳ①"),
         (values.supply_point, "03-0000-0000-0000-0000-0001", "03" + "0" * 19 + "1"),

@@ -56,9 +56,15 @@ def _two_ways(typed: str, one: object, other: object) -> Unreadable:
     return Unreadable("fault.ambiguous", value=typed, one=one, other=other)
 
 
+def _composed(found: re.Match[str]) -> str:
+    return unicodedata.normalize("NFC", found[0])
+
+
 def words(typed: str) -> str:
     """A name or an address, kept as typed but on one line."""
     typed = re.sub(r"[\r\n\t]+", " ", typed)
+    # macOS parts ガ into two characters. NFC on the whole would also change old forms of kanji.
+    typed = re.sub(".[\u0300-\u036f\u3099\u309a]+", _composed, typed)
     if re.search("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", typed):
         raise Unreadable("fault.bad_text", value=ascii(typed[:40]))
     if "\ufffd" in typed:
