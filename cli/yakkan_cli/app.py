@@ -10,9 +10,11 @@ from typing import Annotated
 import typer
 
 from yakkan_cli import (
+    accounting,
     billing,
     calculating,
     collecting,
+    customers,
     exporting,
     invoicing,
     ledger,
@@ -21,6 +23,7 @@ from yakkan_cli import (
     records,
     serving,
     starting,
+    syncing,
     transfers,
 )
 from yakkan_core.messages import text
@@ -36,6 +39,9 @@ _SUBJECTS = (
     ledger,
     collecting,
     transfers,
+    customers,
+    accounting,
+    syncing,
     exporting,
     serving,
 )

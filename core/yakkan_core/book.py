@@ -99,8 +99,11 @@ class Book:
 
 
 @contextmanager
-def new_book(path: Path, keep: bool = True) -> Iterator[Book]:
-    """A book that appears at `path` only if the work on it succeeds."""
+def new_book(path: Path, keep: bool = True, joining: str | None = None) -> Iterator[Book]:
+    """A book that appears at `path` only if the work on it succeeds.
+
+    With `joining`, it is an empty copy of the book that has that identity.
+    """
     draft = path.with_name(f"{path.name}.{secrets.token_hex(4)}.new")
     try:
         if path.parent == data_folder():
@@ -111,10 +114,10 @@ def new_book(path: Path, keep: bool = True) -> Iterator[Book]:
     book = Book(_store_at(draft, path), _system_user())
     try:
         schema.create_tables(book.store)
-        book.store.set_local("book", secrets.token_hex(16))
+        book.store.set_local("book", joining or secrets.token_hex(16))
         with book.change("open the book") as change:
             issuer = {"writer": change.writer, "machine": identity.machine_name()}
-            change.put(Issuer, [{"book": book.store.local("book"), **issuer}])
+            change.put(Issuer, [] if joining else [{"book": book.store.local("book"), **issuer}])
         yield book
         if keep:
             if path.exists():

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
+from yakkan_core.accounting.chart import ACCOUNTS, TAXED
 from yakkan_core.actions import action
 from yakkan_core.book import Book
 from yakkan_core.collecting.fields import account_number, account_type
@@ -20,7 +21,7 @@ class Known(NamedTuple):
     default: str = ""
 
 
-SETTINGS = {
+SETTINGS: dict[str, Known] = {
     "name": Known(values.words),
     "postal_code": Known(values.code),
     "address": Known(values.words),
@@ -38,6 +39,10 @@ SETTINGS = {
     "shortfall_limit": Known(values.whole(0, 9999), "0"),
     "subsidy": Known(values.OneOf("on", "off"), "on"),
     "waiting_days": Known(values.whole(0, 60), "5"),
+    "reminder_days": Known(values.whole(1, 365), "10"),
+    "notice_days": Known(values.whole(1, 365), "14"),
+    **{f"account_{name}": Known(values.words, usual) for name, usual in ACCOUNTS.items()},
+    **{f"tax_class_{name}": Known(values.words) for name in (*TAXED, "none")},
 }
 
 

@@ -6,7 +6,7 @@ superseded, so changes that did not see each other can be applied in either orde
 
 import json
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from yakkan_sqlite.shapes import Plain, Shape, shape_of
 from yakkan_sqlite.store import Store, as_json
@@ -45,6 +45,11 @@ def clashes(live: Live) -> list[str]:
     return names if exists(live) else []
 
 
+def clashed_keys(store: Store, model: type[Record]) -> set[Any]:
+    query = "SELECT record FROM provenance WHERE clashed = 1 AND +kind = ?"
+    return {tuple(json.loads(record)) for (record,) in store.sql(query, model.__tablename__)}
+
+
 def load_live(store: Store, model: type[Record], keys: Iterable[Key]) -> dict[Key, Live]:
     """The state of those records that are there, or were."""
     shape, listed = shape_of(model), as_json(list(keys))
@@ -67,6 +72,8 @@ def load_live(store: Store, model: type[Record], keys: Iterable[Key]) -> dict[Ke
 def apply_edits(store: Store, model: type[Record], stamp: str, edits: Sequence[Edit]) -> None:
     shape = shape_of(model)
     states = load_live(store, model, (edit.key for edit in edits))
+    shared = [value for live in states.values() for value in live.get(model.shares, {}).values()]
+    shared += [edit.values.get(model.shares) for edit in edits if edit.values and model.shares]
     fresh: dict[Key, Values] = {}
     for key, values, supersedes, _ in edits:
         if key in fresh:
@@ -77,6 +84,10 @@ def apply_edits(store: Store, model: type[Record], stamp: str, edits: Sequence[E
             fresh[key] = values
     _write(store, shape, stamp, fresh, states)
     touched = {model.bears_on(dict(zip(shape.key, edit.key, strict=True))) for edit in edits}
+    if any(shared):
+        sharing = f'"{model.shares}" IN (SELECT value FROM json_each(?))'
+        query = f'SELECT contract FROM "{shape.table.name}" WHERE {sharing}'
+        touched.update(contract for (contract,) in store.sql(query, as_json(shared)))
     forget_drafts(store, {contract for contract in touched if contract is not None})
 
 

@@ -44,9 +44,15 @@ def known_writer(store: Store) -> str | None:
         return None
 
 
+def former_writers(store: Store) -> list[str]:
+    """Who this file was before it was copied, moved or restored."""
+    return store.local("formerly").split()
+
+
 def confirm_writer(store: Store) -> tuple[str, int]:
     """Call while writing."""
     if known_writer(store) is None:
+        store.set_local("formerly", " ".join([*former_writers(store), store.local("writer")]))
         store.set_local("writer", secrets.token_hex(8))
         store.set_local("seq", "0")
         remember_writer(store, store.local("writer"), 0)

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import UTC, datetime
 from itertools import islice
 
@@ -107,13 +108,27 @@ def _edit(key: Key, values: Values, live: Live | None, restate: bool) -> Edit | 
     )
 
 
+_OPEN: ContextVar[OpenChange | None] = ContextVar("open change", default=None)
+
+
 @contextmanager
 def open_change(store: Store, user: str, action: str, detail: str = "") -> Iterator[OpenChange]:
-    """One transaction writes both the change and the tables. An empty change is not kept."""
+    """One transaction writes both the change and the tables. An empty change is not kept.
+
+    An action that is called within another's change is part of that change.
+    """
+    outer = _OPEN.get()
+    if outer is not None and outer.store is store:
+        yield outer
+        return
     with store.writing():
         writer, seq = identity.confirm_writer(store)
         change = OpenChange(store, writer)
-        yield change
+        token = _OPEN.set(change)
+        try:
+            yield change
+        finally:
+            _OPEN.reset(token)
         if parts := change.close_part():
             seq += 1
             header = journal.Header(

@@ -1,7 +1,7 @@
 """Monthly figures: those that ship with the product, and a book's own over them."""
 
 import csv
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 from importlib.resources import files
@@ -57,15 +57,20 @@ def shipped() -> dict[FigureKey, Figure]:
 
 
 class Figures:
-    def __init__(self, entered: Mapping[FigureKey, Decimal]) -> None:
+    def __init__(
+        self, entered: Mapping[FigureKey, Decimal], disputed: Collection[FigureKey] = ()
+    ) -> None:
+        self._disputed = disputed
         own = {key: Figure(*key, value) for key, value in entered.items()}
         self.known = shipped() | own
 
     def get(self, series: str, area: str, month: str) -> Figure | None:
+        if (series, area, month) in self._disputed:
+            raise Hold(note("held.conflict", what=f"{series} {area} {month}".replace("  ", " ")))
         return self.known.get((series, area, month))
 
     def need(self, series: Sequence[str], area: str, month: str) -> list[Figure]:
-        lacking = [name for name in series if (name, area, month) not in self.known]
+        lacking = [name for name in series if self.get(name, area, month) is None]
         if not lacking:
             return [self.known[name, area, month] for name in series]
         names = ", ".join(lacking)

@@ -31,6 +31,8 @@ class Price(NamedTuple):
     value: Decimal
     through: date | None = None
     origin: Literal["terms", "plan", "contract"] = "terms"
+    # Two machines entered it differently, and nobody has chosen yet.
+    disputed: bool = False
 
 
 # For each price name, its values by rising date.

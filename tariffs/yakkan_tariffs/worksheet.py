@@ -49,6 +49,8 @@ class Worksheet:
 
     def optional_price(self, plan: Plan, name: str, day: date) -> Price | None:
         price = self.rates.price_on(self.supply, plan, name, day)
+        if price is not None and price.disputed:
+            raise Hold(note("held.conflict", what=f"{name} {price.since}"))
         if price is not None and price.through is not None:
             self.rates.require_unexpired(self.supply, plan, name, price, self.period.last)
         return price

@@ -26,7 +26,6 @@ from yakkan_core.pricing.rates import price_lists
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.contracts import Contract, Event
 from yakkan_sqlite.tables.metering import Demand, Estimate, Reading
-from yakkan_sqlite.tables.pricing import Price
 from yakkan_tariffs.money import ZERO
 from yakkan_tariffs.months import DAY, day_in, month_of, months_through, shift
 from yakkan_tariffs.periods import (
@@ -139,7 +138,7 @@ def _files(
 ) -> tuple[list[Papers], list[Contract]]:
     codes = [contract.contract for contract in contracts]
     changes = changes_by_contract(store, codes)
-    prices = price_lists(store.find(Price, contract=codes))
+    prices = price_lists(store, contract=codes)
     events = _by_contract(store.find(Event, contract=codes))
     schedules = Schedules(store)
     files, lost = [], []

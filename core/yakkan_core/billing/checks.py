@@ -49,7 +49,11 @@ past AS (
     AND issued.month IN (?2, ?3, ?4, ?5)
   WHERE issued.invoice NOT IN (SELECT invoice FROM void) AND NOT EXISTS (
     SELECT 1 FROM issued_bill AS later WHERE later.contract = issued.contract
-      AND later.month = issued.month AND later.revision > issued.revision))
+      AND later.month = issued.month AND later.revision > issued.revision)
+  UNION ALL
+  SELECT now.contract, old.kwh, old.total, 30
+  FROM now CROSS JOIN old_bill AS old ON old.contract = now.contract
+    AND old.month IN (?2, ?3, ?4, ?5))
 SELECT contract, now.days, now.kwh, low_kwh, high_kwh, now.total, low_total, high_total
 FROM (
   SELECT contract, min(kwh * 30 / days) AS low_kwh, max(kwh * 30 / days) AS high_kwh,

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import yakkan_tariffs
 from yakkan_core.actions import Progress, no_progress
 from yakkan_core.billing.cases import Case, cases_of
+from yakkan_core.billing.clashes import held_for_clashes
 from yakkan_core.book import Book
 from yakkan_core.messages import Note, note
 from yakkan_core.pricing.rates import rates_of
@@ -41,7 +42,7 @@ class Outcome(NamedTuple):
     def expected(self) -> date | None:
         """The day that the reading is expected, if that is all that the bill lacks."""
         awaited = self.case.reading is None and any(one.code in _AWAITED for one in self.reasons)
-        return self.case.period.close if awaited else None
+        return self.case.period.close if awaited and not self.case.reasons else None
 
 
 def rated(rates: Rates, case: Case) -> Outcome:
@@ -120,6 +121,7 @@ def refresh_drafts(
                     rates, rates_at = rates_of(store), revision
                     total = done + store.sql(f"SELECT count(*) {unrated}", *chosen)[0][0]
                 cases = list(cases_of(store, rates, store.find(Contract, contract=codes), month))
+                cases = list(held_for_clashes(store, cases, month))
             outcomes = list(outcomes_of(rates, cases, month))
             with store.writing():
                 overtaken = book.revision() != revision

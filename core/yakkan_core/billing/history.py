@@ -33,6 +33,10 @@ def usage_before(store: Store, bills: Sequence[Billed]) -> dict[tuple[str, str],
         )
     issued: dict[str, dict[str, int]] = {}
     for contract, month, kwh in store.sql(
+        f"SELECT contract, month, kwh FROM old_bill WHERE {listed} AND kwh NOT NULL", codes
+    ):
+        issued.setdefault(contract, {})[month] = kwh
+    for contract, month, kwh in store.sql(
         f"SELECT contract, month, sum(kwh) FROM issued_bill WHERE {listed} AND month >= ?"
         " AND invoice NOT IN (SELECT invoice FROM void)"
         " GROUP BY contract, month, revision, invoice ORDER BY revision",

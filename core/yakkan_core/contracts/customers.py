@@ -38,6 +38,7 @@ CUSTOMERS = Kind(
         Column("account_type", values.code),
         Column("account_number", values.digits(*range(1, 8))),
         Column("account_holder", values.words),
+        Column("do_not_chase", values.OneOf("yes", "no")),
     ),
     _take,
 )

@@ -8,10 +8,12 @@ from sqlmodel import col, or_, select
 
 from yakkan_core.actions import action
 from yakkan_core.book import Book, today
+from yakkan_core.contracts.relations import DATED
 from yakkan_core.contracts.states import changes_by_contract, states_of
 from yakkan_core.entry.values import folded
 from yakkan_core.refusal import refusal
 from yakkan_sqlite.tables.contracts import Contract, Customer
+from yakkan_sqlite.tables.relations import CustomerChange
 from yakkan_tariffs.supply import State
 
 __all__ = ["Contract", "ContractView", "Customer", "State"]
@@ -38,7 +40,10 @@ def _matching(search: str) -> list[Any]:
         or_(*holds(Customer.name, Customer.kana, Customer.phone))
     )
     own = holds(Contract.contract, Contract.customer, Contract.supply_point)
-    return [or_(*own, col(Contract.customer).in_(named))]
+    renamed = select(CustomerChange.customer).where(
+        or_(*holds(CustomerChange.name, CustomerChange.kana, CustomerChange.phone))
+    )
+    return [or_(*own, *(col(Contract.customer).in_(one) for one in (named, renamed)))]
 
 
 def views_of(book: Book, contracts: list[Contract], day: date | None = None) -> list[ContractView]:
@@ -53,9 +58,15 @@ def views_of(book: Book, contracts: list[Contract], day: date | None = None) -> 
     return views
 
 
-def find_customers(book: Book, codes: list[str]) -> dict[str, Customer]:
-    """A customer who was removed on another machine is there by code alone."""
-    found = {one.customer: one for one in book.store.find(Customer, customer=codes)}
+def find_customers(book: Book, codes: list[str], day: date | None = None) -> dict[str, Customer]:
+    """As named on that day. One who was removed on another machine is there by code alone."""
+    found: dict[str, Any] = {one.customer: one for one in book.store.find(Customer, customer=codes)}
+    in_force = col(CustomerChange.since) <= (day or today())
+    for change in book.store.find(CustomerChange, in_force, customer=list(found)):
+        stated = {name: value for name in DATED if (value := getattr(change, name))}
+        if change.address:  # the old postal code is never right for a new address
+            stated["postal_code"] = change.postal_code
+        found[change.customer] = found[change.customer]._replace(**stated)
     return {code: found.get(code) or Customer(customer=code) for code in codes}
 
 

@@ -1,5 +1,6 @@
 """Every kind of record that can be entered."""
 
+from yakkan_core.accounting.moving_in import CREDITS, DEBTS, DEPOSITS, OLD_BILLS
 from yakkan_core.collecting.agencies import AGENCIES, MEMBERS
 from yakkan_core.collecting.mandates import MANDATES
 from yakkan_core.collecting.receipts import RECEIPTS
@@ -7,6 +8,7 @@ from yakkan_core.contracts.changes import CHANGES
 from yakkan_core.contracts.contracts import CONTRACTS
 from yakkan_core.contracts.customers import CUSTOMERS
 from yakkan_core.contracts.events import EVENTS
+from yakkan_core.contracts.relations import CUSTOMER_CHANGES, NOTES
 from yakkan_core.entry.columns import Kind
 from yakkan_core.invoicing.accounts import ACCOUNTS
 from yakkan_core.invoicing.charges import CHARGES
@@ -41,6 +43,12 @@ KINDS = {
         RECEIPTS,
         CHARGES,
         PAYMENTS,
+        CUSTOMER_CHANGES,
+        NOTES,
+        OLD_BILLS,
+        DEBTS,
+        CREDITS,
+        DEPOSITS,
     )
 }
 

@@ -1,5 +1,6 @@
 """Records one at a time, as a form or the API has them: text by column name."""
 
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -11,8 +12,10 @@ from yakkan_core.entry.entering import Report, entering
 from yakkan_core.entry.kinds import kind_named
 from yakkan_core.files.tables import Table
 from yakkan_core.refusal import Fault, Refused, refusal
+from yakkan_sqlite.applying import Key
 from yakkan_sqlite.shapes import plain, record_kinds, shape_of
 from yakkan_sqlite.tables.contracts import Account, Contract, Customer
+from yakkan_sqlite.tables.journal import Provenance
 from yakkan_sqlite.tables.ledger import Charge
 from yakkan_sqlite.tables.record import Record
 
@@ -143,3 +146,18 @@ def dependants_of(book: Book, model: type[Record], record: Any) -> list[str]:
         and field in shape_of(other).table.columns
         and book.store.find(other, limit=1, **{field: getattr(record, field)})
     ]
+
+
+def keys_matching(book: Book, kind: str, where: Fields) -> list[Key]:
+    """The keys of the records that match, and of removed ones whose key does."""
+    known = kind_named(kind)
+    shape, filters = shape_of(known.model), _filters(known, where)
+    found = book.store.find(known.model, **filters)
+    keys = {tuple(plain(getattr(record, name)) for name in shape.key) for record in found}
+    if filters.keys() <= set(shape.key):
+        wanted = {shape.key.index(name): plain(value) for name, value in filters.items()}
+        for one in book.store.find(Provenance, kind=shape.table.name):
+            key = tuple(json.loads(one.record))
+            if all(key[at] == value for at, value in wanted.items()):
+                keys.add(key)
+    return sorted(keys, key=repr)

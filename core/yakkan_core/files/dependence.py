@@ -81,6 +81,11 @@ WHERE customer IN (SELECT customer FROM undone) AND (
     version IN later AND kind NOT IN ('payment', 'deposit') AND reverses IS NULL
     AND id NOT IN (SELECT reverses FROM posting WHERE reverses NOT NULL)))""",
 )
+_PAID = Dependence(
+    "fault.depended_on.postings",
+    "SELECT posting.kind || ' ' || posting.id FROM posting JOIN undone USING (customer)"
+    " WHERE posting.invoice = undone.number AND gone",
+)
 _CHARGED = _invoices("""
 SELECT number FROM invoice JOIN invoice_item AS item ON item.invoice = invoice.id
 WHERE ref IN (SELECT id FROM undone) AND invoice.id NOT IN (SELECT invoice FROM void)""")
@@ -124,4 +129,9 @@ DEPENDENCE: dict[str, tuple[Dependence, ...]] = {
     "terms_file": (_billed("bill.plan LIKE terms || '/%' AND since <= close"),),
     "posting": (_CLOSED, _LATE_CHARGES, _SETTLED),
     "charge": (_CHARGED,),
+    # Only an old system's invoices are ever imported.
+    "invoice": (_CLOSED, _PAID),
+    "old_bill": (),
+    "customer_change": (),
+    "call_note": (),
 }

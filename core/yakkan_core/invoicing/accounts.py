@@ -33,7 +33,7 @@ class Payers:
     """The accounts of some customers, as they stand on a day."""
 
     def __init__(self, book: Book, customers: list[str], day: date) -> None:
-        self._customers = find_customers(book, customers)
+        self._customers = find_customers(book, customers, day)
         found = book.store.find(Account, customer=customers)
         self._accounts = {(one.customer, one.account): one for one in found}
 

@@ -10,6 +10,7 @@ from sqlmodel import col
 from yakkan_core.billing.views import notes_from
 from yakkan_core.book import today
 from yakkan_core.contracts.customers import require_customers
+from yakkan_core.contracts.holders import Holders
 from yakkan_core.entry import values
 from yakkan_core.entry.columns import Column, Kind, Row
 from yakkan_core.entry.entering import Entry, value_of
@@ -19,6 +20,7 @@ from yakkan_core.ledger.identities import identify
 from yakkan_core.messages import Note, note
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.contracts import Account
+from yakkan_sqlite.tables.invoices import Void
 from yakkan_sqlite.tables.ledger import Charge
 
 
@@ -40,15 +42,17 @@ def invoiced(store: Store, charges: Sequence[Charge]) -> set[str]:
 
 def pending_charges(store: Store, customers: list[str], day: date) -> dict[Payer, list[Extra]]:
     order = [col(Charge.day)]
-    charges = store.find(Charge, col(Charge.day) <= day, order_by=order, customer=customers)
-    done = invoiced(store, charges)
+    holder = Holders(store).behind(customers)
+    charges = store.find(Charge, col(Charge.day) <= day, order_by=order, customer=list(holder))
+    voided = {one.invoice for one in store.find(Void, invoice={one.carries for one in charges})}
+    done = invoiced(store, charges) | {one.id for one in charges if one.carries in voided}
     pending: dict[Payer, list[Extra]] = {}
     for one in charges:
         if one.id not in done:
             label = note("label.own", ja=one.description, en=one.description)
             working = notes_from(json.loads(one.working or "[]"))
             extra = Extra("charge", one.id, one.amount, one.taxable != "no", label, working)
-            pending.setdefault((one.customer, one.account or ""), []).append(extra)
+            pending.setdefault((holder[one.customer], one.account or ""), []).append(extra)
     return pending
 
 

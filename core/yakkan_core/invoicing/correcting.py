@@ -26,6 +26,7 @@ from yakkan_core.ledger.identities import next_id
 from yakkan_core.ledger.interest import Level, interest_given_back
 from yakkan_core.messages import note, say
 from yakkan_core.refusal import refusal
+from yakkan_core.syncing.machines import require_issuer
 from yakkan_sqlite.store import as_json
 from yakkan_sqlite.tables.invoices import Invoice, IssuedBill
 from yakkan_sqlite.tables.ledger import Charge
@@ -98,6 +99,7 @@ def apply_corrections(
     settle, day = values.read(values.OneOf(*SETTLEMENTS), settle, "settle"), day or today()
     message = values.read(values.words, message, "message") if message else None
     with book.change("correct") as change:
+        require_issuer(change)
         run = find_corrections(book, month, contract, customer, progress)
         standing = {one.revisions[-1].invoice for one in run.corrections}
         if late := book.store.find(Invoice, col(Invoice.day) > day, limit=1, id=standing):
@@ -105,7 +107,7 @@ def apply_corrections(
         press = Press(book, change, day)
         by_customer: dict[str, list[Correction]] = {}
         for one in run.corrections:
-            by_customer.setdefault(one.invoice.customer, []).append(one)
+            by_customer.setdefault(one.customer, []).append(one)
         for customers in batches(sorted(by_customer), 500):
             corrections = [one for code in customers for one in by_customer[code]]
             press.prepare(customers, [bill for one in corrections for bill in one.now_bills])
@@ -119,7 +121,7 @@ def apply_corrections(
 
 
 def _payer(correction: Correction) -> Payer:
-    return correction.invoice.customer, correction.invoice.account
+    return correction.customer, correction.invoice.account
 
 
 def _settled(
@@ -131,7 +133,7 @@ def _settled(
     else:
         taken_back = min(waived, max(-amount, 0))
         waived, amount = waived - taken_back, amount + taken_back
-        if settle == "waive" or one.invoice.customer in left:
+        if settle == "waive" or one.customer in left:
             settle = "now"
     bills = [press.frozen(_payer(one), bill, one.why) for bill in one.now_bills]
     bills = bills or [_emptied(one.revisions[-1].bills[0], one)]

@@ -9,10 +9,12 @@ from yakkan_core.billing.bills import list_bills, list_held
 from yakkan_core.billing.drafting import current_drafts
 from yakkan_core.billing.views import BillView, HeldView, LineView
 from yakkan_core.book import Book
+from yakkan_core.contracts.holders import Holders
 from yakkan_core.entry.entering import batches
 from yakkan_core.invoicing.documents import thaw
 from yakkan_core.invoicing.standing import Revision, revisions_of
 from yakkan_core.messages import Note, in_both, note
+from yakkan_sqlite.store import as_json
 from yakkan_sqlite.tables.contracts import Contract
 from yakkan_sqlite.tables.invoices import Invoice
 from yakkan_tariffs.money import shown
@@ -26,6 +28,8 @@ class Correction:
     month: str
     # The invoice that first billed it.
     invoice: Invoice
+    # Its customer, or whoever has succeeded them.
+    customer: str
     revisions: list[Revision]
     was_bills: list[BillView]
     # Empty for a bill that is no longer due.
@@ -51,7 +55,7 @@ class Correction:
             "was": self.was,
             "now": self.now,
             "difference": self.difference,
-            "customer": self.invoice.customer,
+            "customer": self.customer,
             "invoice": self.invoice.number,
             **in_both(*self.why, name="why"),
         }
@@ -66,8 +70,13 @@ def issued_months(
         "SELECT DISTINCT issued_bill.month, contract FROM issued_bill"
         " JOIN invoice ON invoice.id = issued_bill.invoice WHERE revision = 0"
         " AND coalesce(? = issued_bill.month, 1) AND coalesce(? = contract, 1)"
-        " AND coalesce(? = customer, 1) ORDER BY 1, 2",
-        *(month, contract, customer),
+        " AND (? IS NULL OR customer IN (SELECT value FROM json_each(?))) ORDER BY 1, 2",
+        *(
+            month,
+            contract,
+            customer,
+            as_json([customer, *Holders(book.store).behind([customer or ""])]),
+        ),
     ):
         issued.setdefault(one, []).append(code)
     return issued
@@ -115,11 +124,20 @@ def _compare(book: Book, month: str, contracts: list[str]) -> Iterator[Correctio
     for bill in list_bills(book, month, [one for one in due if one in changed]):
         now.setdefault(bill.contract, []).append(bill)
     firsts = store.find(Invoice, id=[revisions[contract][0].invoice for contract in changed])
-    invoices = {one.id: one for one in firsts}
+    invoices, holders = {one.id: one for one in firsts}, Holders(store)
     for contract in sorted(changed):
         listed, before, after = revisions[contract], was.get(contract, []), now.get(contract, [])
         invoice = invoices[listed[0].invoice]
-        yield Correction(contract, month, invoice, listed, before, after, _why(before, after))
+        yield Correction(
+            contract,
+            month,
+            invoice,
+            holders.of(invoice.customer),
+            listed,
+            before,
+            after,
+            _why(before, after),
+        )
 
 
 def _why(was: list[BillView], now: list[BillView]) -> list[Note]:

@@ -22,6 +22,8 @@ from yakkan_core.invoicing.freezing import Press
 from yakkan_core.invoicing.standing import BillKey, Revision, not_void, revisions_of
 from yakkan_core.ledger.interest import pending_interest
 from yakkan_core.messages import note
+from yakkan_core.syncing.clashes import field_clashes
+from yakkan_core.syncing.machines import require_issuer
 from yakkan_sqlite.tables.contracts import Contract
 from yakkan_sqlite.tables.invoices import Invoice, IssuedBill
 from yakkan_tariffs.months import DAY, months_through, shift
@@ -82,6 +84,8 @@ def issue_invoices(
     refresh_drafts(book, month, None, progress)
     # Under the write lock, so that no draft is stale and two runs cannot both issue a bill.
     with book.change("issue", month, dry_run) as change, current_drafts(book, month):
+        if not dry_run:
+            require_issuer(change)
         press = Press(book, change, day)
         sites = _sites_by_customer(book, month, only, extras_alone)
         for done, customers in enumerate(batches(sites, _CUSTOMERS_AT_ONCE)):
@@ -135,6 +139,7 @@ def _accounts(
     accounts: dict[Payer, _Account] = {}
     bills = list_bills(book, month, unissued)
     held = [*list_held(book, month, unissued), *_issued_elsewhere(bills, issued)]
+    held += _addressee_disputed(book, bills)
     waiting = list_held(book, month, unissued, waiting=True)
     run.held += [one for one in held if one.last_day < read_through]
     run.waiting += [one for one in waiting if one.last_day < read_through]
@@ -162,6 +167,21 @@ def _issued_elsewhere(
                 facts = {"month": other.month, "first": other.first_day, "close": other.close}
                 yield bill.held_for(note("held.already_invoiced", **facts))
                 break
+
+
+def _addressee_disputed(book: Book, bills: list[BillView]) -> list[HeldView]:
+    """A clash in a name or an address changes no yen, but it may send the invoice astray."""
+    clashes = field_clashes(book.store, "customer", "customer_change", "account")
+    disputed = {
+        one.key["customer"]
+        for one in clashes
+        if set(one.fields) - {"phone", "kana", "do_not_chase"}
+    }
+    return [
+        bill.held_for(note("held.conflict", what=bill.customer))
+        for bill in bills
+        if bill.customer in disputed
+    ]
 
 
 def _has_left(book: Book, payer: Payer, account: _Account) -> bool:

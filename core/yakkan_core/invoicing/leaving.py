@@ -16,7 +16,6 @@ from yakkan_core.messages import note
 from yakkan_core.pricing.rates import price_lists, rates_of
 from yakkan_core.refusal import refusal
 from yakkan_sqlite.tables.contracts import Contract
-from yakkan_sqlite.tables.pricing import Price
 from yakkan_tariffs import one_offs
 from yakkan_tariffs.money import ZERO, added, divided, prorated
 from yakkan_tariffs.months import DAY, month_of, months_later, months_through, shift
@@ -163,7 +162,7 @@ def calculate_termination(
     if kw is None:
         (last,) = _billed(book, record.contract, end - DAY, end)
         kw = last.bill.facts["kw"]
-    own = price_lists(book.store.find(Price, contract=record.contract))
+    own = price_lists(book.store, contract=record.contract)
     rates, priced, prices = (
         rates_of(book.store),
         replace(supply, prices=own.get(record.contract, {})),

@@ -9,6 +9,8 @@ from yakkan_core.invoicing.documents import InvoiceView, invoice_numbered
 from yakkan_core.invoicing.standing import live_items, revisions_of
 from yakkan_core.ledger.postings import write_reversal, write_waiver
 from yakkan_core.refusal import refusal
+from yakkan_core.syncing.clashes import DOUBLE_BILLS, pairs
+from yakkan_core.syncing.machines import require_issuer
 from yakkan_sqlite.tables.invoices import InvoiceItem, Void
 from yakkan_sqlite.tables.ledger import Posting
 from yakkan_sqlite.writing import OpenChange
@@ -19,6 +21,7 @@ def void_invoice(book: Book, number: str, reason: str, day: date | None = None) 
     """It stays in the book, marked void. Its bills and charges go on the next run's invoice."""
     reason = values.read(values.words, reason, "reason")
     with book.change("void", number) as change:
+        require_issuer(change)
         invoice = invoice_numbered(book, number)
         day = day or max(today(), invoice.day)
         if invoice.voided_on:
@@ -27,9 +30,12 @@ def void_invoice(book: Book, number: str, reason: str, day: date | None = None) 
             raise refusal("fault.not_after", "date", day=day, other=invoice.day)
         revisions = revisions_of(book.store, invoice.contracts, [invoice.month or ""]).values()
         restated = [listed for listed in revisions if listed[-1].bills[0].revision]
-        # Of two invoices for one bill, either may go.
-        alone = [one for one in restated if one[1].bills[0].revision]
-        if invoice.kind == "correction" or alone or _interest_corrected(book, invoice):
+        # Of two documents that two issuers made for one bill, either may go.
+        double = any(
+            invoice.id in ids for ids in pairs(book.store, DOUBLE_BILLS, invoice.contracts)
+        )
+        corrected = invoice.kind == "correction" or restated or _interest_corrected(book, invoice)
+        if corrected and not double:
             raise refusal("fault.corrected", "invoice", number=invoice.number)
         change.put(Void, [{"invoice": invoice.id, "day": day, "reason": reason}])
         _undo_interest(book, change, invoice, day, reason)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sqlmodel import col
 
+from yakkan_core.contracts.holders import Holders
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.invoices import Invoice, Void
 from yakkan_sqlite.tables.ledger import Posting
@@ -95,27 +96,28 @@ def ledgers_of(
     """
     undone_by = date.max if hindsight else as_of
     order = (col(Invoice.day), col(Invoice.number))
-    invoices = store.find(Invoice, col(Invoice.day) <= as_of, order_by=order, customer=customers)
+    holder = Holders(store, undone_by).behind(customers)
+    invoices = store.find(Invoice, col(Invoice.day) <= as_of, order_by=order, customer=list(holder))
     voided = {one.invoice for one in store.find(Void, col(Void.day) <= undone_by)}
-    postings = store.find(Posting, col(Posting.day) <= undone_by, customer=customers)
+    postings = store.find(Posting, col(Posting.day) <= undone_by, customer=list(holder))
     reversed_ = {one.reverses for one in postings}
     ledgers = {customer: Ledger() for customer in customers}
     credits: dict[str, list[Credit]] = {customer: [] for customer in customers}
     for one in invoices:
         if one.id not in voided and one.total > 0:
             facts = (one.id, one.number, one.kind, one.account, one.day, one.due)
-            ledgers[one.customer].debts.append(Debt(*facts, one.total, one.interest))
+            ledgers[holder[one.customer]].debts.append(Debt(*facts, one.total, one.interest))
         elif one.id not in voided and one.total < 0:
-            credits[one.customer].append(Credit(one.day, -one.total, one.id, True))
+            credits[holder[one.customer]].append(Credit(one.day, -one.total, one.id, True))
     for posting in postings:
         if posting.reverses or posting.id in reversed_ or posting.day > as_of:
             continue
-        effect, ledger, day = EFFECTS[posting.kind], ledgers[posting.customer], posting.day
+        effect, ledger, day = EFFECTS[posting.kind], ledgers[holder[posting.customer]], posting.day
         ledger.deposit += effect.deposit * posting.amount
         ledger.written_off += posting.amount if posting.kind == "write_off" else 0
         if effect.owed < 0:
             credit = Credit(day, posting.amount, posting.id, effect.paid, posting.invoice)
-            credits[posting.customer].append(credit)
+            credits[holder[posting.customer]].append(credit)
         elif effect.owed > 0:
             ledger.debts.append(Debt(posting.id, "", posting.kind, "", day, day, posting.amount))
     for customer, ledger in ledgers.items():

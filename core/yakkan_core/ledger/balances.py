@@ -9,7 +9,8 @@ from sqlmodel import col
 
 from yakkan_core.actions import action
 from yakkan_core.book import Book, today
-from yakkan_core.contracts.finding import customer_named
+from yakkan_core.contracts.finding import customer_named, find_customers
+from yakkan_core.contracts.holders import Holders
 from yakkan_core.invoicing.charges import Extra, pending_charges
 from yakkan_core.ledger.allocation import EFFECTS, Debt, Ledger, ledgers_of
 from yakkan_core.ledger.interest import pending_interest
@@ -61,7 +62,8 @@ def balances_of(book: Book, customers: list[Customer], day: date) -> list[Balanc
     codes = [customer.customer for customer in customers]
     ledgers, left = ledgers_of(book.store, codes, day), left_on(book, codes, day)
     balances = []
-    for customer, (code, ledger) in zip(customers, ledgers.items(), strict=True):
+    for code, customer in find_customers(book, codes, day).items():
+        ledger = ledgers[code]
         balances.append(
             Balance(
                 *(code, customer.name or "", ledger.balance, ledger.overdue(day)),
@@ -125,7 +127,8 @@ def customer_statement(book: Book, customer: str, as_of: date | None = None) -> 
     with store.reading():
         (summary,) = list_balances(book, customer, day)
         code = summary.customer
-        invoices = {one.id: one for one in store.find(Invoice, customer=code)}
+        codes = list(Holders(store, day).behind([code]))
+        invoices = {one.id: one for one in store.find(Invoice, customer=codes)}
         moves = [
             (one.day, 0, one.kind, one.number, one.month or "", one.total, 0)
             for one in invoices.values()
@@ -133,7 +136,7 @@ def customer_statement(book: Book, customer: str, as_of: date | None = None) -> 
         for void in store.find(Void, invoice=list(invoices)):
             voided = invoices[void.invoice]
             moves.append((void.day, 1, "void", voided.number, void.reason, -voided.total, 0))
-        for one in store.find(Posting, customer=code):
+        for one in store.find(Posting, customer=codes):
             kind, effect = "reversal" if one.reverses else one.kind, EFFECTS[one.kind]
             detail = " ".join(filter(None, (one.invoice, one.reference)))
             amounts = (effect.owed * one.amount, effect.deposit * one.amount)

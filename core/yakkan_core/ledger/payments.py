@@ -1,7 +1,9 @@
 """Payments from a file or by hand."""
 
+from yakkan_core.accounting.locks import refuse_closed
 from yakkan_core.book import today
 from yakkan_core.contracts.customers import PAYMENT_METHOD, require_customers
+from yakkan_core.contracts.holders import Holders
 from yakkan_core.entry import values
 from yakkan_core.entry.columns import Column, Kind, Row
 from yakkan_core.entry.entering import Entry
@@ -14,10 +16,14 @@ from yakkan_sqlite.tables.ledger import Posting
 def _take(entry: Entry, rows: list[Row]) -> None:
     require_customers(entry, rows)
     invoices = entry.store.find(Invoice, number={row.values.get("invoice") for row in rows})
-    owned, now = {(one.number, one.customer) for one in invoices}, today()
+    holders, now = Holders(entry.store), today()
+    owned = {(one.number, holders.of(one.customer)) for one in invoices}
     for row in rows:
         said = row.values
-        if said.get("invoice") and (said["invoice"], said.get("customer")) not in owned:
+        if (
+            said.get("invoice")
+            and (said["invoice"], holders.of(said.get("customer", ""))) not in owned
+        ):
             facts = {"number": said["invoice"], "customer": said.get("customer", "")}
             entry.fault(row, "invoice", "fault.unknown_invoice.customer", **facts)
         if not row.sound:
@@ -42,6 +48,7 @@ PAYMENTS = Kind(
         Column("method", PAYMENT_METHOD.parse),
     ),
     _take,
+    refuse_closed(Posting, "amount"),
     only={"kind": "payment", "reverses": None},
     kept=lambda store, posting: note("fault.reverse_instead", id=posting.id),
 )

@@ -9,6 +9,7 @@ from yakkan_core.actions import action
 from yakkan_core.book import Book, today
 from yakkan_core.contracts.customers import PAYMENT_METHOD
 from yakkan_core.contracts.finding import customer_named
+from yakkan_core.contracts.holders import Holders
 from yakkan_core.entry import values
 from yakkan_core.invoicing.documents import InvoiceView, invoice_numbered
 from yakkan_core.invoicing.standing import not_void
@@ -81,10 +82,12 @@ def post_to_ledger(
         "method": values.read(PAYMENT_METHOD.parse, method, "method") if method else None,
     }
     with book.change(kind.replace("_", " "), customer) as change:
-        code = customer_named(book, customer).customer
+        code = Holders(book.store, day).of(customer_named(book, customer).customer)
         if invoice:
             invoice = more["invoice"] = values.folded(invoice).strip()
-            if not book.store.count(Invoice, number=invoice, customer=code):
+            if not book.store.count(
+                Invoice, number=invoice, customer=list(Holders(book.store).behind([code]))
+            ):
                 raise refusal(
                     "fault.unknown_invoice.customer", "invoice", number=invoice, customer=code
                 )

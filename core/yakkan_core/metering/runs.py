@@ -126,6 +126,10 @@ def _any_meet(runs: Sequence[StoredRun]) -> bool:
     return any(later[0] < earlier[1] for earlier, later in pairwise(spans))
 
 
+def month_grid(runs: Sequence[StoredRun], month: str) -> WattHours:
+    return overlaid(runs, day_in(month, 1), day_in(shift(month, 1), 1))
+
+
 def graded_month(runs: Sequence[StoredRun], month: str) -> Graded:
     return graded(runs, day_in(month, 1), day_in(shift(month, 1), 1))
 

@@ -12,7 +12,6 @@ from yakkan_core.book import Book, today
 from yakkan_core.entry.values import Unreadable, folded
 from yakkan_core.messages import Note, language
 from yakkan_core.pricing.rates import catalogue_of, price_lists
-from yakkan_sqlite.tables.pricing import Price
 from yakkan_tariffs.catalogue import Catalogue, packaged
 from yakkan_tariffs.charges.items import own_label
 from yakkan_tariffs.figures import FUELS, JEPX_ALL_DAY, JEPX_EVENING, SUBSIDIES, TAX_RATE
@@ -178,7 +177,7 @@ def _options(plan: Plan) -> list[str]:
 def list_plans(book: Book | None, day: date | None = None) -> list[PlanView]:
     """Without a book, the shipped plans."""
     catalogue, day = catalogue_of(book.store if book else None), day or today()
-    entered = price_lists(book.store.find(Price, contract="")) if book else {}
+    entered = price_lists(book.store, contract="") if book else {}
     views = []
     for code in catalogue.codes():
         plan = catalogue.nearest(code, day)

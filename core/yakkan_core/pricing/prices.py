@@ -103,7 +103,7 @@ def price_changes(book: Book, first: date, last: date | None = None) -> list[Pri
     with book.store.reading():
         rates, views = rates_of(book.store), list_contracts(book)
         entered = book.store.find(Price)
-    own = price_lists(one for one in entered if one.contract)
+        own = price_lists(book.store, plan="")
     days = {day for one in entered for day in (one.since, one.through and one.through + DAY) if day}
     days |= {
         one.since for terms in rates.catalogue.terms for one in rates.catalogue.versions(terms)

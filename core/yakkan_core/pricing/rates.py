@@ -1,18 +1,20 @@
 """The book's terms, prices and figures, in the form that rating takes them."""
 
-from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from functools import cache, lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from yakkan_core.settings import setting
+from yakkan_sqlite.applying import clashed_keys
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables import pricing
 from yakkan_tariffs.catalogue import Catalogue
 from yakkan_tariffs.figures import Figures
+from yakkan_tariffs.notes import Hold, note
 from yakkan_tariffs.rates import Rates
 from yakkan_tariffs.supply import Price
 from yakkan_tariffs.termsfile.source import Source, read_source
@@ -41,14 +43,19 @@ def catalogue_of(store: Store | None) -> Catalogue:
 
 def figures_of(store: Store | None) -> Figures:
     entered = store.find(pricing.Figure) if store else []
-    return Figures({(one.series, one.area, one.month): one.value for one in entered})
+    disputed = clashed_keys(store, pricing.Figure) if store else set()
+    return Figures({(one.series, one.area, one.month): one.value for one in entered}, disputed)
 
 
-def price_lists(prices: Iterable[pricing.Price]) -> PriceLists:
+def price_lists(store: Store, **which: Any) -> PriceLists:
     """By contract or plan, and then by name."""
     lists: PriceLists = {}
-    for one in prices:
-        price = Price(one.since, one.value, one.through, "contract" if one.contract else "plan")
+    clashed = clashed_keys(store, pricing.Price)
+    for one in store.find(pricing.Price, **which):
+        disputed = bool(clashed) and (one.contract, one.plan, one.name, str(one.since)) in clashed
+        price = Price(
+            one.since, one.value, one.through, "contract" if one.contract else "plan", disputed
+        )
         lists.setdefault(one.contract or one.plan, {}).setdefault(one.name, []).append(price)
     return lists
 
@@ -60,6 +67,8 @@ def spot_prices(day: pricing.SpotDay) -> list[Decimal | None]:
 def rates_of(store: Store) -> Rates:
     @cache
     def spot(area: str, day: date) -> NDArray[np.int64] | None:
+        if (area, str(day)) in clashed_keys(store, pricing.SpotDay):
+            raise Hold(note("held.conflict", what=f"jepx {area} {day}"))
         found = store.get(pricing.SpotDay, area, day)
         if found is None:
             return None
@@ -69,7 +78,7 @@ def rates_of(store: Store) -> Rates:
         return Rates(
             catalogue_of(store),
             figures_of(store),
-            price_lists(store.find(pricing.Price, contract="")),
+            price_lists(store, contract=""),
             spot,
             subsidised=setting(store, "subsidy") == "on",
         )

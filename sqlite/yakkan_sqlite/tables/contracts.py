@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import ClassVar
 
 from sqlmodel import Field
 
@@ -44,6 +45,8 @@ class Account(Record, table=True):
 
 class Contract(Record, table=True):
     """The plan and sizes are those at the start; `ContractChange` dates the later ones."""
+
+    shares: ClassVar[str] = "supply_point"
 
     contract: str = key()
     customer: str = Field(index=True)

@@ -53,6 +53,17 @@ class Local(SQLModel, table=True):
     value: str
 
 
+class KnownBundle(SQLModel, table=True):
+    """A sync file that this copy has read or written whole."""
+
+    __tablename__ = "known_bundle"
+
+    name: str = key()
+    seen: str
+    changes: str
+    needs: str
+
+
 class Issuer(Record, table=True):
     """The one writer that may issue invoices."""
 

@@ -51,6 +51,9 @@ class Record(SQLModel):
 
     __table_args__: ClassVar[Any] = {"sqlite_with_rowid": False}
 
+    # A field on which records can clash with each other, so that changing one bears on the rest.
+    shares: ClassVar[str] = ""
+
     # The stamps of the changes that last wrote the record.
     version: str = ""
 

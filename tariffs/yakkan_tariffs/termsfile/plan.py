@@ -129,6 +129,8 @@ class Plan:
     voltage: Literal["low", "high"] = "low"
     areas: Annotated[tuple[AreaCode, ...], Field(min_length=1)]
     closed: bool = False
+    # Reported as 電力 and not 電灯, at low voltage.
+    power: bool = False
     outside_service_area: bool = True
     size: Size = Size()
     settings: Settings = Settings()

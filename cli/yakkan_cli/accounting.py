@@ -1,0 +1,143 @@
+"""Closing the month, and what the accountant and the authorities are given."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from yakkan_cli.arguments import Csv, DryRun, Json, Month, flag, month_option, open_book
+from yakkan_cli.printing import print_json, print_rows, print_table, progress_bar, tell
+from yakkan_core.messages import say, text
+
+commands = typer.Typer()
+
+
+@commands.command(help=text("cli.close"))
+def close(
+    context: typer.Context, month: Month, dry_run: DryRun = False, as_json: Json = False
+) -> None:
+    from yakkan_core.accounting.closing import close_month
+
+    figures = close_month(open_book(context), month, dry_run)
+    if as_json:
+        print_json(figures.as_json())
+    else:
+        rows = [
+            (text(f"field.{name}"), getattr(figures, name))
+            for name in ("opening", "billed", "received", "adjustments")
+        ]
+        rows += [(f"  {text(f'word.kind.{kind}')}", yen) for kind, yen in figures.adjusted.items()]
+        rows += [(text("field.closing"), figures.closing)]
+        rows += [(text(f"field.held.{name}"), yen) for name, yen in figures.held.items()]
+        print_table((month, "amount"), rows, right=["amount"])
+        unbilled = {
+            name: f"{getattr(figures.unbilled, name):,}"
+            for name in ("kwh", "yen", "contracts", "unknown")
+        }
+        print(text("cli.close.unbilled", **unbilled))
+    if dry_run:
+        tell(text("cli.import.dry"))
+
+
+@commands.command(help=text("cli.closings"))
+def closings(context: typer.Context, as_json: Json = False, csv: Csv = False) -> None:
+    from yakkan_core.accounting.closing import list_closings
+
+    fields = ("month", "opening", "billed", "received", "adjustments", "closing")
+    rows = ([getattr(one, name) for name in fields] for one in list_closings(open_book(context)))
+    print_rows("closings", fields, rows, as_json, csv, right=fields[1:])
+
+
+@commands.command(help=text("cli.journal"))
+def journal(
+    context: typer.Context,
+    month: Month,
+    product: Annotated[
+        str | None, typer.Option("--format", help=text("cli.journal.format"))
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help=text("cli.journal.out"))] = None,
+    as_json: Json = False,
+) -> None:
+    from yakkan_core.accounting.journal import journal_csv, month_journal
+    from yakkan_core.files.sheets import replacing
+    from yakkan_core.settings import list_settings
+
+    book = open_book(context)
+    if out:
+        sheet = journal_csv(book, month, product or "")
+        with replacing(out) as draft:
+            draft.write_bytes(sheet)
+        tell(text("cli.export.done", path=out))
+    elif product:
+        sys.stdout.buffer.write(journal_csv(book, month, product))
+    else:
+        names = list_settings(book)
+        rows = (
+            (
+                one.day,
+                one.kind,
+                names[f"account_{one.debit}"],
+                names[f"account_{one.credit}"],
+                *one[4:],
+            )
+            for one in month_journal(book, month)
+        )
+        fields = ("date", "kind", "debit", "credit", "amount", "tax", "entries")
+        print_rows("journal", fields, rows, as_json, right=fields[4:])
+
+
+@commands.command(help=text("cli.returns"))
+def returns(
+    context: typer.Context,
+    first: Annotated[str, month_option("--from", "cli.returns.from")],
+    last: Annotated[str | None, month_option("--to", "cli.returns.to")] = None,
+    filed: Annotated[bool, flag("--mark-filed", "cli.returns.filed")] = False,
+    as_json: Json = False,
+    csv: Csv = False,
+) -> None:
+    from yakkan_core.accounting.returns import ReturnRow, mark_filed, returns_report
+
+    report = (mark_filed if filed else returns_report)(open_book(context), first, last)
+    if as_json:
+        lists = {
+            name: [row._asdict() for row in getattr(report, name)]
+            for name in ("rows", "differences")
+        }
+        print_json({"from": report.first, "to": report.last, "filed_on": report.filed_on, **lists})
+        return
+    right = ("unit", *ReturnRow._fields[7:])
+    print_rows("", ReturnRow._fields, [row.in_words() for row in report.rows], False, csv, right)
+    if report.filed_on:
+        tell(text("cli.returns.since", day=report.filed_on, count=len(report.differences)))
+    if report.differences and not csv:
+        print_table(ReturnRow._fields, [row.in_words() for row in report.differences], right)
+
+
+@commands.command("parallel-run", help=text("cli.parallel_run"))
+def parallel_run(context: typer.Context, month: Month, as_json: Json = False) -> None:
+    from yakkan_core.accounting import moving_in
+    from yakkan_core.billing.explaining import explain_line
+
+    with progress_bar("cli.bill.progress") as progress:
+        run = moving_in.parallel_run(open_book(context), month, progress)
+    sums = {"matched": run.matched, "old_total": run.old_total, "total": run.total}
+    if as_json:
+        print_json(
+            {"month": month, **sums, "differences": [one.as_json() for one in run.mismatches]}
+        )
+        return
+    for one in run.mismatches:
+        old, ours = ("—" if yen is None else f"{yen:,}" for yen in (one.old_total, one.total))
+        kwh = {"old_kwh": one.old_kwh or "—", "kwh": sum(bill.kwh for bill in one.bills)}
+        facts = {
+            "contract": one.contract,
+            "old": old,
+            "ours": ours,
+            "difference": f"{one.difference:+,}",
+        }
+        print(text("cli.parallel_run.row", **facts, **kwh))
+        lines = (explain_line(line)[0] for bill in one.bills for line in bill.lines)
+        print(*(f"    {said}" for said in (*lines, *map(say, one.reasons))), sep="\n")
+    counts = {name: f"{value:,}" for name, value in sums.items()}
+    print(text("cli.parallel_run.done", **counts, differ=len(run.mismatches)))

@@ -1,0 +1,1 @@
+"""What the accountant and the authorities are given."""

@@ -1,0 +1,18 @@
+"""The accounts that the journal uses. Each one's name is the setting `account_NAME`."""
+
+ACCOUNTS = {
+    "receivable": "売掛金",
+    "sales": "売上高",
+    "interest": "雑収入",
+    "untaxed": "雑収入",
+    "bank": "普通預金",
+    "cash": "現金",
+    "suspense": "仮受金",
+    "agency": "未収入金",
+    "fee": "支払手数料",
+    "discount": "売上値引高",
+    "bad_debt": "貸倒損失",
+    "deposit": "預り保証金",
+}
+# The accounts whose amounts hold consumption tax. Each one's class is `tax_class_NAME`.
+TAXED = ("sales", "discount", "bad_debt", "fee")

@@ -1,0 +1,75 @@
+"""A month's journal (仕訳), summed by day, and as the CSV that an accounting product imports."""
+
+import tomllib
+from datetime import date
+from functools import cache
+from importlib.resources import files
+from typing import Any, NamedTuple
+
+from yakkan_core.accounting.chart import TAXED
+from yakkan_core.accounting.entries import entries_of
+from yakkan_core.actions import action
+from yakkan_core.book import Book
+from yakkan_core.entry import values
+from yakkan_core.files.sheets import csv_for_people
+from yakkan_core.messages import note, say
+from yakkan_core.refusal import refusal
+from yakkan_core.settings import list_settings
+
+
+class JournalLine(NamedTuple):
+    """One debit against one credit, with tax included and never negative."""
+
+    day: date
+    kind: str
+    debit: str
+    credit: str
+    amount: int
+    tax: int
+    entries: int
+
+
+@cache
+def formats() -> dict[str, Any]:
+    text = files(__package__).joinpath("journal_formats.toml").read_text(encoding="utf-8")
+    return tomllib.loads(text)
+
+
+@action
+def month_journal(book: Book, month: str) -> list[JournalLine]:
+    """Accounts are named as in `chart.ACCOUNTS`."""
+    sums: dict[tuple[date, str, str, str], tuple[int, int, int]] = {}
+    with book.store.reading():
+        for entry in entries_of(book.store, values.read(values.month, month, "month")):
+            for debit, credit, amount, tax in entry.legs:
+                if amount < 0:
+                    debit, credit, amount, tax = credit, debit, -amount, -tax
+                key = (entry.day, entry.kind, debit, credit)
+                so_far = sums.get(key, (0, 0, 0))
+                sums[key] = (so_far[0] + amount, so_far[1] + tax, so_far[2] + 1)
+    return [JournalLine(*key, *summed) for key, summed in sorted(sums.items())]
+
+
+@action
+def journal_csv(book: Book, month: str, product: str) -> bytes:
+    """For `yayoi`, `moneyforward` or `freee`."""
+    layout = formats()[values.read(values.OneOf(*formats()), product, "format")]
+    settings = list_settings(book)
+    rows: list[list[object]] = [[head for head, _ in layout["columns"]]] if layout["header"] else []
+    for number, line in enumerate(month_journal(book, month), 1):
+        memo = note(
+            "word.journal.memo", kind=say(note(f"word.kind.{line.kind}"), "ja"), count=line.entries
+        )
+        fields: dict[str, object] = {"number": number, "day": f"{line.day:%Y/%m/%d}"}
+        fields |= {"amount": line.amount, "memo": say(memo, "ja")}
+        for side, account in (("debit", line.debit), ("credit", line.credit)):
+            taxed = account if account in TAXED and line.tax else "none"
+            fields[side] = settings[f"account_{account}"]
+            fields[f"{side}_class"] = settings[f"tax_class_{taxed}"] or layout["tax_classes"][taxed]
+            fields[f"{side}_tax"] = 0 if taxed == "none" else line.tax
+        rows.append([fields.get(value[1:-1], value) for _, value in layout["columns"]])
+    try:
+        return csv_for_people(rows).decode("utf-8-sig").encode(layout["encoding"])
+    except UnicodeEncodeError as error:
+        character = error.object[error.start]
+        raise refusal("fault.bad_text.encoding", character=character, product=product) from None

@@ -1,0 +1,159 @@
+"""The figures behind a retailer's returns, from issued bills as they now stand corrected.
+
+They are figures to copy from. No official form is reproduced.
+"""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from sqlmodel import col
+
+from yakkan_core.actions import action
+from yakkan_core.book import Book, today
+from yakkan_core.entry import values
+from yakkan_core.entry.entering import batches
+from yakkan_core.invoicing.differences import issued_months
+from yakkan_core.invoicing.documents import FrozenBill, thaw
+from yakkan_core.invoicing.standing import revisions_of
+from yakkan_core.messages import text
+from yakkan_core.pricing.rates import catalogue_of
+from yakkan_core.refusal import refusal
+from yakkan_sqlite.store import as_json
+from yakkan_sqlite.tables.closing import FiledReport
+from yakkan_sqlite.tables.contracts import Contract
+from yakkan_tariffs.money import plain
+from yakkan_tariffs.months import months_through, shift
+
+SECTIONS = ("sales", "surcharge", "subsidy")
+
+
+class ReturnRow(NamedTuple):
+    """Sales by area, municipality and class; surcharge by unit and relief; subsidy by voltage."""
+
+    section: str
+    month: str
+    area: str = ""
+    municipality: str = ""
+    # `extra_high`, `high`, `lighting` or `power`; for the subsidy, the voltage.
+    supply_class: str = ""
+    unit: str = ""
+    relief: str = ""
+    contracts: int = 0
+    kwh: int = 0
+    yen: Decimal = Decimal(0)
+    relieved: Decimal = Decimal(0)
+
+    def in_words(self) -> "ReturnRow":
+        supply_class = self.supply_class and text(f"word.class.{self.supply_class}")
+        return self._replace(
+            section=text(f"word.section.{self.section}"), supply_class=supply_class
+        )
+
+
+_KEY = ReturnRow._fields.index("contracts")
+
+
+@dataclass(frozen=True, slots=True)
+class Returns:
+    first: str
+    last: str
+    rows: list[ReturnRow]
+    filed_on: date | None
+    # Today's figures less those last filed, where they differ.
+    differences: list[ReturnRow]
+
+
+def _rows_of(frozen: FrozenBill, municipality: str, power: bool) -> Iterator[ReturnRow]:
+    bill, voltage = frozen.bill, frozen.voltage
+    supply_class = voltage if voltage != "low" else "power" if power else "lighting"
+    place = (frozen.area, municipality, supply_class)
+    yield ReturnRow("sales", bill.month, *place, contracts=1, kwh=bill.kwh, yen=Decimal(bill.total))
+    relief = next((line for line in bill.lines if line.item.code.endswith("_relief")), None)
+    for line in bill.lines:
+        if line.item.kind in SECTIONS and line.price is not None:
+            row = ReturnRow(line.item.kind, bill.month, unit=plain(abs(line.price), 2), contracts=1)
+            row = row._replace(kwh=int(line.quantity or 0), yen=abs(line.amount))
+            if row.section == "subsidy":
+                yield row._replace(supply_class=voltage)
+            elif relief:
+                yield row._replace(relief=relief.notes[0].args["rate"], relieved=-relief.amount)
+            else:
+                yield row
+
+
+def _summed(rows: Iterator[ReturnRow]) -> list[ReturnRow]:
+    sums: dict[tuple[object, ...], ReturnRow] = {}
+    for row in rows:
+        if earlier := sums.get(row[:_KEY]):
+            row = row._replace(
+                **{n: getattr(row, n) + getattr(earlier, n) for n in row._fields[_KEY:]}
+            )
+        sums[row[:_KEY]] = row
+    return sorted(sums.values(), key=lambda row: (SECTIONS.index(row.section), row[1:_KEY]))
+
+
+def _issued_rows(book: Book, months: list[str]) -> Iterator[ReturnRow]:
+    catalogue = catalogue_of(book.store)
+    for month in months:
+        for codes in batches(issued_months(book, month, None, None).get(month, []), 1000):
+            contracts = {one.contract: one for one in book.store.find(Contract, contract=codes)}
+            revisions = revisions_of(book.store, codes, [month]).values()
+            bills = [b for listed in revisions for b in listed[-1].bills if b.first_day < b.close]
+            counted = set()
+            for frozen in thaw(book, bills):
+                code, plan = (
+                    frozen.bill.contract,
+                    catalogue.nearest(frozen.bill.plan, frozen.bill.first_day),
+                )
+                municipality = contracts[code].municipality if code in contracts else None
+                for row in _rows_of(frozen, municipality or "", bool(plan and plan.power)):
+                    yield row._replace(contracts=int((code, row[:_KEY]) not in counted))
+                    counted.add((code, row[:_KEY]))
+
+
+def _months(first: str, last: str | None) -> list[str]:
+    first = values.read(values.month, first, "from")
+    last = values.read(values.month, last or first, "to")
+    if not first <= last < shift(first, 120):
+        raise refusal("fault.bad_span.months", "to", first=first, most=120)
+    return months_through(first, last)
+
+
+@action
+def returns_report(book: Book, first: str, last: str | None = None) -> Returns:
+    """For those bill months, with how they differ from whatever was last filed for each."""
+    months = _months(first, last)
+    with book.store.reading():
+        rows = _summed(_issued_rows(book, months))
+        filings = book.store.find(FiledReport, order_by=[col(FiledReport.filing)])
+    filed: dict[str, list[ReturnRow]] = {}
+    filed_on = None
+    for filing in filings:
+        if covered := [one for one in months if filing.first_month <= one <= filing.last_month]:
+            kept = [
+                ReturnRow(*row[:-2], *map(Decimal, row[-2:])) for row in json.loads(filing.body)
+            ]
+            filed |= {month: [row for row in kept if row.month == month] for month in covered}
+            filed_on = filing.day
+    taken_off = (
+        row._replace(**{name: -getattr(row, name) for name in row._fields[_KEY:]})
+        for listed in filed.values()
+        for row in listed
+    )
+    since = _summed(iter([*(row for row in rows if row.month in filed), *taken_off]))
+    return Returns(months[0], months[-1], rows, filed_on, [row for row in since if any(row[_KEY:])])
+
+
+@action
+def mark_filed(book: Book, first: str, last: str | None = None, day: date | None = None) -> Returns:
+    """Keep today's figures as the ones that were filed."""
+    with book.change("file returns", first) as change:
+        report = returns_report(book, first, last)
+        span = {"first_month": report.first, "last_month": report.last}
+        filing = {"filing": book.store.count(FiledReport) + 1, "day": day or today()}
+        change.put(FiledReport, [span | filing | {"body": as_json(report.rows)}])
+        return returns_report(book, first, last)

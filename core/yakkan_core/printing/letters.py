@@ -1,0 +1,63 @@
+"""Reminders and notices of termination as papers."""
+
+from collections.abc import Sequence
+
+from yakkan_core.actions import action
+from yakkan_core.billing.explaining import yen
+from yakkan_core.ledger.chasing import Chase
+from yakkan_core.printing.blocks import (
+    Block,
+    banner,
+    day_name,
+    in_yen,
+    paper,
+    prose,
+    row,
+    table,
+    word,
+)
+from yakkan_core.printing.letterhead import letterhead
+from yakkan_core.printing.runs import Printed, lacking_in
+from yakkan_core.printing.typesetting import Typesetter, copy_of
+from yakkan_tariffs.months import DAY
+
+
+def letter_paper(letter: Chase) -> Block:
+    references = [day_name(letter.day), word("paper.customer", customer=letter.customer)]
+    days = {"deadline": day_name(letter.deadline), "ends": day_name(letter.deadline + DAY)}
+    rows = [row(one.number, day_name(one.due), yen(one.amount)) for one in letter.unpaid]
+    rows.append(row(word("paper.bill.total"), "", yen(letter.amount), is_sum=True))
+    heads = [
+        (word("field.invoice"), 0, "l"),
+        (word("field.due"), 45, "l"),
+        (word("field.amount"), 30, "r"),
+    ]
+    bank = letter.retailer.get("bank_account", "")
+    return paper(
+        letterhead(
+            word(f"paper.letter.{letter.step}"), references, letter.addressee, letter.retailer
+        ),
+        [
+            *prose([word(f"paper.letter.{letter.step}.body", **days)]),
+            banner(
+                (word("paper.letter.unpaid"), in_yen(letter.amount)),
+                (word("paper.letter.deadline"), days["deadline"]),
+            ),
+            table(heads, rows),
+            *prose([bank], word("paper.letter.bank")),
+            *prose([word("paper.letter.crossed", day=day_name(letter.day))], style="small"),
+        ],
+        letter.retailer.get("name", ""),
+    )
+
+
+@action
+def letters_pdf(letters: Sequence[Chase]) -> Printed:
+    """One PDF, with each letter on a page of its own."""
+    copies = [copy_of(letter_paper(letter)) for letter in letters]
+    remarks = [
+        remark
+        for letter, copy in zip(letters, copies, strict=True)
+        for remark in lacking_in(copy, letter.customer)
+    ]
+    return Printed("letters.pdf", Typesetter().pdf(copies), remarks)

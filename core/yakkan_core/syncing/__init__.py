@@ -1,0 +1,1 @@
+"""Laptops that work apart and agree afterwards."""

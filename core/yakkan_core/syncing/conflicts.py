@@ -1,0 +1,258 @@
+"""Edits that clashed, and choosing between them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from yakkan_core.actions import action
+from yakkan_core.book import Book
+from yakkan_core.invoicing.voiding import void_invoice
+from yakkan_core.ledger.identities import id_of
+from yakkan_core.messages import Note, in_both, note, say
+from yakkan_core.metering.runs import NewDays, load_runs, month_grid, months_with_runs, write_runs
+from yakkan_core.metering.staging import slot_name
+from yakkan_core.refusal import refusal
+from yakkan_core.syncing import clashes
+from yakkan_core.syncing.history import Author, authors_of
+from yakkan_core.syncing.orphans import orphaned
+from yakkan_sqlite.applying import EXISTS, showing
+from yakkan_sqlite.shapes import Plain, plain, record_kinds, shape_of
+from yakkan_sqlite.store import Store
+from yakkan_sqlite.tables.contracts import Contract
+from yakkan_sqlite.tables.invoices import Invoice
+from yakkan_sqlite.tables.metering import Reading, Run
+from yakkan_sqlite.writing import OpenChange
+from yakkan_tariffs.months import day_in
+from yakkan_tariffs.usage import kwh_of
+
+
+class Side(NamedTuple):
+    values: dict[str, Plain]
+    author: Author
+    # Makes this side the one that stands.
+    keep: Callable[[OpenChange], object]
+
+
+@dataclass(frozen=True, slots=True)
+class Conflict:
+    reason: Note
+    kind: str
+    key: dict[str, Plain]
+    sides: list[Side]
+
+    @property
+    def id(self) -> str:
+        """The same on every machine that has the same changes."""
+        return id_of(self.reason.key, self.kind, self.key, [side.values for side in self.sides])[:8]
+
+    def as_json(self) -> dict[str, object]:
+        sides = [{"values": side.values, **side.author._asdict()} for side in self.sides]
+        about = {"id": self.id, "code": self.reason.code, "kind": self.kind, "key": self.key}
+        return {
+            **about,
+            "contract": self.key.get("contract"),
+            **in_both(self.reason),
+            "sides": sides,
+        }
+
+
+def _author(store: Store, version: str) -> Author:
+    return max(
+        authors_of(store, version.split(",")).values(), key=lambda one: one.at, default=Author()
+    )
+
+
+def _side(store: Store, record: Any, fields: str, keep: Callable[[OpenChange], object]) -> Side:
+    values = {name: plain(getattr(record, name)) for name in fields.split()}
+    return Side(values, _author(store, record.version), keep)
+
+
+def _of_fields(store: Store) -> Iterator[Conflict]:
+    for kind, key, live, fields in clashes.field_clashes(store):
+        model = record_kinds()[kind]
+        # Fields that the same changes disagree on are chosen together.
+        groups: dict[tuple[str, ...], list[str]] = {}
+        for name in sorted(fields):
+            groups.setdefault(tuple(sorted(live[name])), []).append(name)
+        for stamps, names in groups.items():
+            sides: list[Side] = []
+            for stamp in stamps:
+                values = {name: live[name][stamp] for name in names if name != EXISTS}
+                keep: Callable[[OpenChange], object] = partial(_restate, model, key | values)
+                if EXISTS in names and not live[EXISTS][stamp]:
+                    values, keep = (
+                        {"removed": "yes"},
+                        partial(_remove, model, [tuple(key.values())]),
+                    )
+                elif EXISTS in names:
+                    values = values or {
+                        n: held[stamp] for n, held in live.items() if stamp in held and n != EXISTS
+                    }
+                if all(side.values != values for side in sides):
+                    sides.append(Side(values, _author(store, stamp), keep))
+            reason = "conflict.removed" if EXISTS in names else "conflict.edited"
+            yield Conflict(note(reason, fields=", ".join(names)), kind, key, sides)
+
+
+def _restate(model: Any, row: dict[str, Any], change: OpenChange) -> None:
+    change.put(model, [row], restate=True)
+
+
+def _remove(model: Any, keys: list[tuple[Any, ...]], change: OpenChange) -> None:
+    change.delete(model, keys)
+
+
+def _of_readings(store: Store, contracts: list[str] | None) -> Iterator[Conflict]:
+    def reading(contract: str, since: str) -> Any:
+        return store.get(Reading, contract, date.fromisoformat(since))
+
+    shown = "since read_on kwh"
+    for contract, *days in clashes.pairs(store, clashes.OVERLAPPING_READINGS, contracts):
+        sides = [
+            _side(
+                store,
+                reading(contract, ours),
+                shown,
+                partial(_remove, Reading, [(contract, other)]),
+            )
+            for ours, other in (days, days[::-1])
+        ]
+        yield Conflict(note("conflict.overlap"), "reading", {"contract": contract}, sides)
+    for code, since in clashes.pairs(store, clashes.STRANDED_READINGS, contracts):
+        read, contract = reading(code, since), store.get(Contract, code)
+        assert contract is not None
+        widened = {"contract": code, "start": min(contract.start, read.since)}
+        widened["end"] = contract.end and max(contract.end, read.read_on)
+        sides = [
+            _side(store, read, shown, partial(_restate, Contract, widened)),
+            _side(store, contract, "start end", partial(_remove, Reading, [(code, since)])),
+        ]
+        yield Conflict(note("conflict.outside_supply"), "reading", {"contract": code}, sides)
+
+
+def _of_supply_points(store: Store, contracts: list[str] | None) -> Iterator[Conflict]:
+    found = clashes.pairs(store, clashes.SHARED_POINTS, contracts)
+    for codes in sorted({tuple(sorted(row[:2])) for row in found}):
+        both = store.find(Contract, contract=list(codes))
+        sides = [
+            _side(
+                store,
+                ours,
+                "contract start end",
+                partial(_restate, Contract, {"contract": other.contract, "supply_point": None}),
+            )
+            for ours, other in (both, both[::-1])
+        ]
+        key = {"contract": codes[0], "supply_point": both[0].supply_point}
+        yield Conflict(note("conflict.supply_point"), "contract", dict(key), sides)
+
+
+def _of_half_hours(store: Store, contracts: list[str] | None) -> Iterator[Conflict]:
+    for clash in clashes.run_clashes(store, contracts, months_with_runs(store)):
+        day, slot = np.argwhere(clash.cells)[0].tolist()
+        first = f"{day_in(clash.month, day + 1)} {slot_name(slot)}"
+        sides = []
+        for run in clash.runs:
+            grid = month_grid([run], clash.month)
+            record = store.get(Run, clash.month, clash.contract, run.layer, run.since, run.digest)
+            values = {
+                first: kwh_of(grid[day, slot]),
+                "kwh": kwh_of(grid[clash.cells].sum(dtype=np.int64)),
+            }
+            shown = {name: plain(value) for name, value in values.items()}
+            author = _author(store, record.version if record else "")
+            sides.append(Side(shown, author, partial(_overlay, clash, grid)))
+        reason = note("conflict.half_hours", count=int(clash.cells.sum()), first=first)
+        yield Conflict(reason, "run", {"contract": clash.contract, "month": clash.month}, sides)
+
+
+def _overlay(clash: clashes.RunClash, chosen: Any, change: OpenChange) -> None:
+    under = load_runs(change.store, [clash.contract], [clash.month])[clash.contract]
+    grid, days = (
+        np.where(clash.cells, chosen, month_grid(under, clash.month)),
+        [bool(day.any()) for day in clash.cells],
+    )
+    write_runs(
+        change, [NewDays(clash.contract, clash.month, grid, days, under, clash.runs[0].grade)]
+    )
+
+
+def _of_invoices(book: Book, contracts: list[str] | None) -> Iterator[Conflict]:
+    store = book.store
+    numbers = {
+        tuple(ids): "conflict.double_number"
+        for ids in clashes.pairs(store, clashes.DOUBLE_NUMBERS, contracts)
+    }
+    bills = {
+        tuple(ids): "conflict.double_invoice"
+        for ids in clashes.pairs(store, clashes.DOUBLE_BILLS, contracts)
+    }
+    for ids, reason in sorted((numbers | bills).items()):
+        both = store.find(Invoice, id=list(ids))
+        sides = [
+            _side(
+                store,
+                ours,
+                "id number customer month day total",
+                partial(_cancel, book, other, ours),
+            )
+            for ours, other in (both, both[::-1])
+        ]
+        yield Conflict(note(reason), "invoice", {"customer": both[0].customer}, sides)
+
+
+def _cancel(book: Book, double: Invoice, kept: Invoice, change: OpenChange) -> None:
+    void_invoice(book, double.id, say(note("conflict.cancelled", number=kept.number), "ja"))
+
+
+def _of_orphans(store: Store) -> Iterator[Conflict]:
+    for model, key, live, dependants in orphaned(store):
+        kinds = ", ".join(dict.fromkeys(kind for kind, _ in dependants))
+        stamps = ",".join(record.version for _, record in dependants)
+        restore = partial(_restate, model, key | showing(live))
+        sides = [Side({"records": f"{len(dependants)} ({kinds})"}, _author(store, stamps), restore)]
+        remover = _author(store, ",".join(live[EXISTS]))
+        sides.append(Side({"removed": "yes"}, remover, partial(_remove_all, dependants)))
+        yield Conflict(note("conflict.orphans", kinds=kinds), str(model.__tablename__), key, sides)
+
+
+def _remove_all(dependants: list[tuple[str, Any]], change: OpenChange) -> None:
+    if money := [kind for kind, _ in dependants if kind in ("invoice", "issued_bill", "posting")]:
+        raise refusal("fault.in_use", kinds=money[0])
+    for kind, record in dependants:
+        model = record_kinds()[kind]
+        change.delete(model, [tuple(getattr(record, name) for name in shape_of(model).key)])
+
+
+def conflicts_among(book: Book, contracts: list[str] | None) -> list[Conflict]:
+    """Every clash of fields, and what cannot stand together among those contracts or all."""
+    store = book.store
+    with store.reading():
+        found = [*_of_fields(store), *_of_orphans(store)]
+        if contracts != []:
+            for finder in (_of_readings, _of_supply_points, _of_half_hours):
+                found += finder(store, contracts)
+            found += _of_invoices(book, contracts)
+    return found
+
+
+@action
+def list_conflicts(book: Book) -> list[Conflict]:
+    return conflicts_among(book, None)
+
+
+@action
+def resolve_conflict(book: Book, id: str, keep: int) -> Conflict:
+    """Keep one side, counted from 1. The choice is a change, so it syncs."""
+    with book.change("resolve", id) as change:
+        conflict = next((one for one in list_conflicts(book) if one.id == id.strip()), None)
+        if conflict is None:
+            raise refusal("fault.unknown_conflict", "id", id=id)
+        if not 1 <= keep <= len(conflict.sides):
+            raise refusal("fault.out_of_range", "keep", value=keep, low=1, high=len(conflict.sides))
+        conflict.sides[keep - 1].keep(change)
+    return conflict

@@ -1,0 +1,115 @@
+"""Who changed what, when, and on which machine."""
+
+from collections.abc import Iterable, Mapping
+from datetime import datetime
+from typing import NamedTuple
+
+from sqlmodel import col
+
+from yakkan_core.actions import action
+from yakkan_core.book import JAPAN, Book
+from yakkan_core.entry.kinds import kind_named
+from yakkan_core.entry.records import key_columns, keys_matching
+from yakkan_core.messages import text
+from yakkan_core.refusal import refusal
+from yakkan_sqlite import journal
+from yakkan_sqlite.applying import EXISTS, Key, load_live
+from yakkan_sqlite.shapes import Plain, shape_of
+from yakkan_sqlite.store import Store
+from yakkan_sqlite.tables.journal import Change
+from yakkan_sqlite.tables.record import Record
+
+
+class Author(NamedTuple):
+    user: str = ""
+    machine: str = ""
+    # By that machine's clock, in UTC.
+    at: str = ""
+    action: str = ""
+
+    def in_words(self) -> str:
+        when = (
+            f"{datetime.fromisoformat(self.at).astimezone(JAPAN):%Y-%m-%d %H:%M}" if self.at else ""
+        )
+        return text("word.author", user=self.user, machine=self.machine, at=when)
+
+
+def authors_of(store: Store, stamps: Iterable[str]) -> dict[str, Author]:
+    changes = store.find(Change, stamp=set(stamps))
+    return {one.stamp: Author(one.user, one.machine, one.at, one.action) for one in changes}
+
+
+class FieldChange(NamedTuple):
+    field: str
+    was: Plain
+    now: Plain
+
+
+class Version(NamedTuple):
+    author: Author
+    key: dict[str, Plain]
+    # `made`, `edited` or `removed`.
+    what: str
+    fields: list[FieldChange]
+
+    def as_json(self) -> dict[str, object]:
+        fields = [one._asdict() for one in self.fields]
+        return {**self.author._asdict(), "key": self.key, "what": self.what, "fields": fields}
+
+
+def versions_of(store: Store, model: type[Record], keys: list[Key]) -> list[Version]:
+    """Oldest first. Each edit names the ones before it, so only those changes are read."""
+    shape, wanted = shape_of(model), set(keys)
+    stamps = {stamp for live in load_live(store, model, keys).values() for stamp in live[EXISTS]}
+    found: list[tuple[int, Version]] = []
+    read: set[str] = set()
+    while unread := stamps - read:
+        read |= unread
+        for change in store.find(Change, stamp=unread):
+            author = Author(change.user, change.machine, change.at, change.action)
+            parts = journal.parts_of(store, journal.Header.from_bytes(change.body))
+            listed = (
+                edits for part in parts for kind, edits in part.edits if kind == shape.table.name
+            )
+            for key, now, supersedes, was in (edit for edits in listed for edit in edits):
+                if key in wanted:
+                    stamps.update(supersedes)
+                    what = "removed" if now is None else "made" if was is None else "edited"
+                    fields = [
+                        FieldChange(name, (was or {}).get(name), (now or {}).get(name))
+                        for name in (was or {} if now is None else now)
+                    ]
+                    version = Version(author, dict(zip(shape.key, key, strict=True)), what, fields)
+                    found.append((change.position or 0, version))
+    return [version for _, version in sorted(found, key=lambda pair: pair[0])]
+
+
+@action
+def record_history(book: Book, kind: str, where: Mapping[str, str]) -> list[Version]:
+    """Of the records that match, removed ones too."""
+    if not any(value.strip() for value in where.values()):
+        raise refusal("fault.not_found.many", kind=kind, columns=", ".join(key_columns(kind)))
+    with book.store.reading():
+        return versions_of(book.store, kind_named(kind).model, keys_matching(book, kind, where))
+
+
+class ChangeView(NamedTuple):
+    # The order in which this copy applied it.
+    position: int
+    author: Author
+    detail: str
+
+
+@action
+def list_changes(book: Book, before: int | None = None, limit: int = 50) -> list[ChangeView]:
+    """The book's changes, newest first."""
+    position = col(Change.position)
+    earlier = position.is_not(None) if before is None else position < before
+    return [
+        ChangeView(
+            one.position or 0,
+            Author(one.user, one.machine, one.at, one.action),
+            journal.Header.from_bytes(one.body).detail,
+        )
+        for one in book.store.find(Change, earlier, order_by=[position.desc()], limit=limit)
+    ]
