@@ -17,8 +17,9 @@ Finder = Callable[[Book, list[K]], Mapping[K, V]]
 
 
 class Context:
-    def __init__(self, book: Book) -> None:
+    def __init__(self, book: Book, may_write: bool = True) -> None:
         self._book = book
+        self.may_write = may_write
         self._loaders: dict[Finder[Any, Any], DataLoader[Any, Any]] = {}
         # Whether a mutation said no, which the client may not have asked to see.
         self.refused = False

@@ -9,7 +9,7 @@ from sqlmodel import SQLModel
 from yakkan_sqlite.store import Store
 
 # The number of the last migration.
-FORMAT = 6
+FORMAT = 7
 _APPLICATION_ID = int.from_bytes(b"YKKN")
 
 

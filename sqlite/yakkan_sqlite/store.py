@@ -112,6 +112,10 @@ class Store:
         """A context that is written whole or not at all. Other writers wait their turn."""
         return self._transaction("BEGIN IMMEDIATE")
 
+    def in_transaction(self) -> bool:
+        current = getattr(self._thread, "connection", None)
+        return current is not None and bool(current.connection.driver_connection.in_transaction)
+
     def run(self, statement: Executable) -> Sequence[Any]:
         with self.reading() as connection:
             result = connection.execute(statement)

@@ -27,8 +27,9 @@ PART_EDITS = 5000
 
 
 class OpenChange:
-    def __init__(self, store: Store, writer: str) -> None:
+    def __init__(self, store: Store, writer: str, action: str, detail: str) -> None:
         self.store = store
+        self.action, self.detail = action, detail
         self.writer = writer
         self.stamp = secrets.token_hex(8)
         self._parts: list[str] = []
@@ -73,6 +74,24 @@ class OpenChange:
         self._part.attached.extend(hashes)
         return hashes
 
+    @contextmanager
+    def whole(self) -> Iterator[None]:
+        """If it raises, what was done within is taken back, and the rest of the change stays."""
+        parts, part, count = len(self._parts), self._part, self._edits_in_part
+        edits, attached = len(part.edits), len(part.attached)
+        self.store.sql("SAVEPOINT within")
+        try:
+            yield
+        except BaseException:
+            if self.store.in_transaction():  # a full disk has rolled everything back already
+                self.store.sql("ROLLBACK TO within")
+            del self._parts[parts:], part.edits[edits:], part.attached[attached:]
+            self._part, self._edits_in_part = part, count
+            raise
+        finally:
+            if self.store.in_transaction():
+                self.store.sql("RELEASE within")
+
     def _make(self, model: type[Record], edits: list[Edit]) -> int:
         if edits:
             apply_edits(self.store, model, self.stamp, edits)
@@ -115,15 +134,19 @@ _OPEN: ContextVar[OpenChange | None] = ContextVar("open change", default=None)
 def open_change(store: Store, user: str, action: str, detail: str = "") -> Iterator[OpenChange]:
     """One transaction writes both the change and the tables. An empty change is not kept.
 
-    An action that is called within another's change is part of that change.
+    An action that is called within another's change is part of that change, and names it
+    if it has no name.
     """
     outer = _OPEN.get()
     if outer is not None and outer.store is store:
-        yield outer
+        if not outer.action:
+            outer.action, outer.detail = action, detail
+        with outer.whole():
+            yield outer
         return
     with store.writing():
         writer, seq = identity.confirm_writer(store)
-        change = OpenChange(store, writer)
+        change = OpenChange(store, writer, action, detail)
         token = _OPEN.set(change)
         try:
             yield change
@@ -141,8 +164,8 @@ def open_change(store: Store, user: str, action: str, detail: str = "") -> Itera
                 at=datetime.now(UTC).isoformat(timespec="seconds"),
                 user=user,
                 machine=identity.machine_name(),
-                action=action,
-                detail=detail,
+                action=change.action,
+                detail=change.detail,
                 parts=parts,
             )
             journal.mark_applied(store, journal.keep_change(store, header.to_bytes()), header)

@@ -1,6 +1,7 @@
 """The book's tables. A table's name and columns are also its business names in the journal."""
 
 from yakkan_sqlite.tables import (
+    access,
     closing,
     collecting,
     contracts,
@@ -15,6 +16,7 @@ from yakkan_sqlite.tables import (
 )
 
 __all__ = [
+    "access",
     "closing",
     "collecting",
     "contracts",

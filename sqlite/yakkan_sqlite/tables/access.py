@@ -1,0 +1,24 @@
+"""Who may call this copy's API, and what they have asked. Never synced or exported."""
+
+from sqlmodel import SQLModel
+
+from yakkan_sqlite.tables.record import key
+
+
+class Token(SQLModel, table=True):
+    hash: str = key()
+    name: str
+    writes: bool
+    made_at: str
+    revoked_at: str | None = None
+
+
+class KeptAnswer(SQLModel, table=True):
+    """What a request with an idempotency key was told, for when it comes again."""
+
+    __tablename__ = "kept_answer"
+
+    user: str = key()
+    request_key: str = key()
+    request_hash: str
+    answer: str
