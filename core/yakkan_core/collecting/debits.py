@@ -27,13 +27,13 @@ from yakkan_core.collecting.requests import (
     standing,
     view_of,
 )
+from yakkan_core.contracts.holders import Holders
 from yakkan_core.invoicing.accounts import Payer
 from yakkan_core.messages import Note, note
 from yakkan_core.refusal import Fault, Refused, refusal
 from yakkan_core.settings import setting
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.collecting import Request, RequestLine
-from yakkan_sqlite.tables.relations import Succession
 from yakkan_tariffs.holidays import bank_day_from
 
 _CONSIGNOR = (
@@ -59,9 +59,7 @@ def invoices_in_open_requests(store: Store, customers: list[str]) -> set[str]:
 
     A convenience store's slip waits for the customer, so it is not among them.
     """
-    whose = set(customers)
-    while earlier := {one.customer for one in store.find(Succession, successor=whose)} - whose:
-        whose |= earlier
+    whose = {*customers, *Holders(store).behind(customers)}
     asked = standing(Request.method != "convenience")
     lines = store.find(RequestLine, asked, outcome=None, customer=whose)
     return {part.id for line in lines for part in parts_of(line)}

@@ -8,6 +8,7 @@ from yakkan_core.actions import action
 from yakkan_core.book import Book
 from yakkan_core.collecting.requests import latest_failures, parts_of, standing
 from yakkan_core.contracts.finding import customer_named
+from yakkan_core.contracts.holders import Holders
 from yakkan_core.entry import values
 from yakkan_core.ledger.allocation import ledgers_of
 from yakkan_core.messages import Note, is_known, note
@@ -55,7 +56,8 @@ def list_failures(book: Book, customer: str | None = None) -> list[Failure]:
     """Those whose invoices are still unpaid and have not been asked for again."""
     store = book.store
     with store.reading():
-        code = customer and customer_named(book, customer).customer
+        holders = Holders(store)
+        code = customer and holders.of(customer_named(book, customer).customer)
         latest = latest_failures(store)
         failed = {(line.request, line.line): (request, line) for request, line in latest.values()}
         again = {
@@ -63,7 +65,9 @@ def list_failures(book: Book, customer: str | None = None) -> list[Failure]:
             for line in store.find(RequestLine, standing(), outcome=None)
             for part in parts_of(line)
         }
-        ledgers = ledgers_of(store, sorted({line.customer for _, line in failed.values()}))
+        ledgers = ledgers_of(
+            store, sorted({holders.of(one.customer) for _, one in failed.values()})
+        )
         unpaid = {debt.id: debt.unpaid for ledger in ledgers.values() for debt in ledger.debts}
         failures = []
         for request, line in failed.values():
@@ -72,12 +76,13 @@ def list_failures(book: Book, customer: str | None = None) -> list[Failure]:
                 for part in parts_of(line)
                 if unpaid.get(part.id) and part.id not in again and latest[part.id][1] == line
             ]
-            if left and (code or line.customer) == line.customer:
+            holder = holders.of(line.customer)
+            if left and (code or holder) == holder:
                 result = line.result or ""
                 declined = note("word.agency_result", status=result)
                 failures.append(
                     Failure(
-                        *(request.id, line.line, request.day, line.customer, line.account),
+                        *(request.id, line.line, request.day, holder, line.account),
                         *([part.number for part in left], sum(unpaid[part.id] for part in left)),
                         *(result, declined if request.agency else bank_reason(result)),
                         line.next_step or "retry",

@@ -12,11 +12,11 @@ from yakkan_core.collecting.requests import list_requests
 from yakkan_core.collecting.spreading import (
     ReceiptView,
     Share,
-    holder_of,
     list_receipts,
     receipt_named,
     write_spread,
 )
+from yakkan_core.contracts.holders import Holders
 from yakkan_core.ledger.allocation import Debt, ledgers_of
 from yakkan_core.settings import setting
 from yakkan_sqlite.tables.invoices import Invoice
@@ -71,6 +71,7 @@ def _bundles(debts: list[tuple[str, Debt]]) -> Iterator[list[tuple[str, Debt]]]:
 class _Matcher:
     def __init__(self, book: Book) -> None:
         self._store = store = book.store
+        self._holders = Holders(store)
         self._limit = int(setting(store, "shortfall_limit"))
         self._known = {"remembered": self._by_name(_REMEMBERED), "name": self._by_name(_NAMES)}
         remittances = store.find(Remittance)
@@ -105,7 +106,7 @@ class _Matcher:
         key, bases = name_key(receipt.payer), dict[str, str]()
         for basis, known in self._known.items():
             for customer in sorted(known.get(key, ())):
-                bases.setdefault(holder_of(self._store, customer), basis)
+                bases.setdefault(self._holders.of(customer), basis)
         found = [
             self._fit(receipt, basis, [code]) or Suggestion(basis, [code], [])
             for code, basis in bases.items()
@@ -130,7 +131,7 @@ class _Matcher:
         issued = col(Invoice.day) <= receipt.day
         newest = [col(Invoice.day).desc()]
         alike = self._store.find(Invoice, issued, order_by=newest, limit=200, total=receipt.left)
-        ledgers = ledgers_of(self._store, sorted({one.customer for one in alike}))
+        ledgers = ledgers_of(self._store, sorted({self._holders.of(one.customer) for one in alike}))
         return [
             Suggestion("amount", [code], [debt.number])
             for code, ledger in ledgers.items()

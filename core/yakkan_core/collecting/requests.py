@@ -12,6 +12,7 @@ from sqlmodel import col, select
 from yakkan_core.actions import action
 from yakkan_core.book import Book
 from yakkan_core.contracts.finding import customer_named
+from yakkan_core.contracts.holders import Holders
 from yakkan_core.entry import values
 from yakkan_core.entry.entering import batches
 from yakkan_core.invoicing.accounts import Addressee, Payer, Payers
@@ -109,13 +110,14 @@ def owed_on(
 ) -> Iterator[list[Owed]]:
     """What is unpaid of the invoices issued by that day and in no open request, in batches."""
     store = book.store
-    asked: dict[str, Counter[str]] = {}
+    holders, asked = Holders(store), dict[str, Counter[str]]()
     for line in store.find(RequestLine, standing(), outcome=None):
-        asked.setdefault(line.customer, Counter()).update({p.id: p.amount for p in parts_of(line)})
+        amounts = asked.setdefault(holders.of(line.customer), Counter())
+        amounts.update({part.id: part.amount for part in parts_of(line)})
     taken = {id for amounts in asked.values() for id in amounts}
     failures = latest_failures(store)
     chosen = [customer_named(book, customer)] if customer else store.find(Customer)
-    for codes in batches((one.customer for one in chosen), 1000):
+    for codes in batches(sorted({holders.of(one.customer) for one in chosen}), 1000):
         payers, owed = Payers(book, codes, day), []
         for code, ledger in ledgers_of(store, codes).items():
             # What is on its way for an invoice since voided or paid will pay the next one.

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from yakkan_core.actions import action
 from yakkan_core.book import Book
 from yakkan_core.contracts.finding import customer_named
+from yakkan_core.contracts.holders import Holders
 from yakkan_core.entry import values
 from yakkan_core.invoicing.documents import invoice_numbered
 from yakkan_core.ledger.allocation import Debt, ledgers_of
@@ -17,7 +18,6 @@ from yakkan_core.settings import setting
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.ledger import Posting
 from yakkan_sqlite.tables.receipts import Receipt
-from yakkan_sqlite.tables.relations import Succession
 from yakkan_sqlite.writing import OpenChange
 
 
@@ -80,26 +80,19 @@ def receipt_named(store: Store, id: str) -> ReceiptView:
     return found[0]
 
 
-def holder_of(store: Store, customer: str) -> str:
-    """The customer who holds this one's debts now."""
-    seen = {customer}
-    while (passed := store.get(Succession, customer)) and passed.successor not in seen:
-        seen.add(customer := passed.successor)
-    return customer
-
-
 def _debts_meant(book: Book, share: Share) -> tuple[str, list[Debt]]:
+    holders = Holders(book.store)
     if not share.invoice:
-        code = customer_named(book, values.read(str, share.customer or "", "customer")).customer
+        named = customer_named(book, values.read(str, share.customer or "", "customer"))
+        code = holders.of(named.customer)
         debts = ledgers_of(book.store, [code])[code].debts
         return code, [debt for debt in debts if debt.unpaid and debt.number]
     invoice = invoice_numbered(book, share.invoice)
     if invoice.voided_on:
         raise refusal("fault.void", "invoice", number=invoice.number)
-    whose = list(dict.fromkeys((invoice.customer, holder_of(book.store, invoice.customer))))
-    for code, ledger in ledgers_of(book.store, whose).items():
-        if meant := [debt for debt in ledger.debts if debt.id == invoice.id]:
-            return code, meant
+    code = holders.of(invoice.customer)
+    if meant := [one for one in ledgers_of(book.store, [code])[code].debts if one.id == invoice.id]:
+        return code, meant
     raise refusal("fault.nothing_unpaid", "invoice", number=invoice.number)
 
 

@@ -48,8 +48,12 @@ def write_posting(
 def _posted(book: Book, id: str, warnings: list[Note]) -> Posted:
     posting = book.store.get(Posting, id)
     assert posting is not None
-    ledger = ledgers_of(book.store, [posting.customer])[posting.customer]
-    return Posted(posting, ledger.balance, warnings)
+    return Posted(posting, _ledger_holding(book, posting).balance, warnings)
+
+
+def _ledger_holding(book: Book, posting: Posting) -> Ledger:
+    holder = Holders(book.store).of(posting.customer)
+    return ledgers_of(book.store, [holder])[holder]
 
 
 def _room(kind: str, ledger: Ledger, invoice: str | None) -> int | None:
@@ -148,7 +152,7 @@ def reverse_posting(
             raise refusal("fault.unknown_posting", "id", id=id)
         reversal = write_reversal(change, posting, day or max(today(), posting.day), reason)
         if EFFECTS[posting.kind].deposit > 0:
-            held = ledgers_of(book.store, [posting.customer])[posting.customer].deposit
+            held = _ledger_holding(book, posting).deposit
             if held < 0:
                 most = f"{held + posting.amount:,}"
                 raise refusal("fault.too_much.deposit_return", "id", most=most, day=posting.day)
