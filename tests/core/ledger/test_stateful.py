@@ -13,20 +13,43 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
+from tests.core.collecting.banks import result_of
 from tests.core.money import read, refused
 from tests.support import Clerk
 from tests.tariffs.books import round_figures
+from yakkan_core.accounting.closing import close_month
+from yakkan_core.accounting.journal import month_journal
 from yakkan_core.book import Book
+from yakkan_core.collecting.agency_requests import request_from_agency
+from yakkan_core.collecting.agency_results import read_agency_result
+from yakkan_core.collecting.debit_results import read_debit_result
+from yakkan_core.collecting.debits import request_debits
+from yakkan_core.collecting.remittances import record_remittance
+from yakkan_core.collecting.spreading import Share, list_receipts, spread_receipt, undo_receipt
 from yakkan_core.invoicing.correcting import apply_corrections, find_corrections
 from yakkan_core.invoicing.documents import list_invoices
 from yakkan_core.invoicing.issuing import issue_invoices
 from yakkan_core.invoicing.voiding import void_invoice
 from yakkan_core.ledger.balances import customer_statement
 from yakkan_core.ledger.postings import post_to_ledger, reverse_posting
+from yakkan_core.settings import change_settings
+from yakkan_tariffs.holidays import bank_day_from
+from yakkan_tariffs.months import month_of, shift
 
 SITES = {"H-1": "C-1", "H-2": "C-1", "H-3": "C-2"}
 CUSTOMERS = sorted(set(SITES.values()))
 MONTHS = ["2026-05", "2026-06", "2026-07"]
+SETTINGS = {"consignor_code": "1234567890", "consignor_name": "ミホン", "consignor_bank": "9999"}
+SETTINGS |= {"consignor_branch": "001", "consignor_account": "7654321", "shortfall_limit": "440"}
+PAYERS = """
+customer,name,kana,payment_method,bank_code,branch_code,account_type,account_number
+C-1,見本 一,ミホン イチ,debit,0001,001,ordinary,1111111
+C-2,見本 二,ミホン ニ,card,,,,
+"""
+AGENCIES = """
+agency,method,request_columns,result_columns,header
+cards,card,a=reference;b=amount;c=date,a=reference;b=amount;c=date,no
+"""
 customers, months = st.sampled_from(CUSTOMERS), st.sampled_from(MONTHS)
 yen, picks = st.integers(1, 30000), st.integers(0, 99)
 
@@ -51,6 +74,10 @@ class Office(RuleBasedStateMachine):
         self.balance, self.carried = Counter(), Counter()
         # What can still be voided or reversed, and every invoice's total as issued.
         self.invoices, self.postings, self.totals = [], [], {}
+        # What each spread receipt took off a balance, and the money that is held elsewhere.
+        self.spreads, self.held = [], Counter(suspense=0, agency=0, deposit=0)
+        # Each closed month's figures and journal, as they were on the day of closing.
+        self.closed = {}
 
     def teardown(self):
         self.book.close()
@@ -66,6 +93,9 @@ class Office(RuleBasedStateMachine):
     @initialize()
     def open_the_book(self):
         round_figures(self.clerk)
+        change_settings(self.book, SETTINGS)
+        self.clerk.imports("customers", PAYERS)
+        self.clerk.imports("agencies", AGENCIES)
         for contract, customer in SITES.items():
             self.clerk.contract(contract, customer=customer)
             for month in MONTHS:
@@ -154,6 +184,94 @@ class Office(RuleBasedStateMachine):
                 self.moves(SITES[key[0]], difference - waived)
         assert find_corrections(self.book).corrections == []
 
+    @rule(customer=customers, amount=yen)
+    def move_an_old_debt_in(self, customer, amount):
+        days = {"date": "2026-03-15", "due": "2026-04-30"}
+        number = f"OLD-{self.next_day()}"
+        self.clerk.enters("debts", customer=customer, invoice=number, amount=amount, **days)
+        self.moves(customer, amount)
+
+    @rule(result=st.sampled_from([0, 0, 1, 2]))
+    def debit(self, result):
+        self.day = bank_day_from(self.next_day())
+        made = request_debits(self.book, self.day, old_debts=True)
+        if made.request:
+            assert made.request.total <= self.balance["C-1"]
+            for _ in range(2):
+                read_debit_result(self.book, result_of(made.file, result))
+            self.moves("C-1", 0 if result else -made.request.total)
+
+    @rule()
+    def charge_the_card(self):
+        made = request_from_agency(self.book, "cards", self.next_day(), old_debts=True)
+        if made.request:
+            assert made.request.total <= self.balance["C-2"]
+            # This agency answers with the very rows that it was sent.
+            for _ in range(2):
+                read_agency_result(self.book, "cards", made.file)
+            self.moves("C-2", -made.request.total)
+            self.held["agency"] += made.request.total
+
+    @precondition(lambda self: self.held["agency"] > 110)
+    @rule()
+    def take_a_remittance(self):
+        record_remittance(self.book, "cards", 110, self.next_day(), self.held["agency"] - 110)
+        self.held["agency"] = 0
+
+    @rule(amount=yen)
+    def leave_a_receipt_unidentified(self, amount):
+        self.receive(amount)
+
+    def receive(self, amount):
+        self.clerk.enters("receipts", date=self.next_day(), amount=amount, payer="ミホン")
+        self.held["suspense"] += amount
+        return next(one for one in list_receipts(self.book) if one.day == self.day)
+
+    def spreads_over(self, customer, receipt, discount=0):
+        spread_receipt(self.book, receipt.id, [Share(customer)], bool(discount))
+        self.spreads.append((receipt, customer, discount))
+        self.moves(customer, -receipt.amount - discount)
+        self.held["suspense"] -= receipt.amount
+
+    @precondition(lambda self: self.held["suspense"])
+    @rule(customer=customers)
+    def spread_the_oldest_receipt(self, customer):
+        self.spreads_over(customer, list_receipts(self.book)[0])
+
+    @rule(customer=customers, short=st.integers(1, 440))
+    def settle_a_short_transfer(self, customer, short):
+        unpaid = customer_statement(self.book, customer, self.day).unpaid
+        if unpaid and all(debt.number for debt in unpaid) and unpaid[-1].unpaid > short:
+            self.spreads_over(customer, self.receive(self.balance[customer] - short), short)
+
+    @precondition(lambda self: self.spreads)
+    @rule(pick=picks)
+    def undo_a_spread(self, pick):
+        receipt, customer, discount = self.spreads.pop(pick % len(self.spreads))
+        undo_receipt(self.book, receipt.id)
+        self.moves(customer, receipt.amount + discount)
+        self.held["suspense"] += receipt.amount
+
+    # The clerk's day stays put, so what follows is dated in a closed month.
+    @precondition(lambda self: len(self.closed) < 2)
+    @rule()
+    def close(self):
+        month = max(month_of(self.day), shift(max(self.closed, default="2026-06"), 1))
+        figures = close_month(self.book, month)
+        assert (figures.closing, figures.held) == (self.balance.total(), self.held)
+        journal = month_journal(self.book, month)
+        owed = sum(
+            one.amount * ((one.debit == "receivable") - (one.credit == "receivable"))
+            for one in journal
+        )
+        assert owed + figures.adjusted.get("debt", 0) == figures.closing - figures.opening
+        self.closed[month] = (figures, journal)
+
+    @invariant()
+    def a_closed_month_never_changes(self):
+        for month, kept in self.closed.items():
+            assert (close_month(self.book, month), month_journal(self.book, month)) == kept
+
     @invariant()
     def each_balance_is_its_documents_less_its_payments(self):
         for customer in CUSTOMERS:
@@ -167,8 +285,9 @@ class Office(RuleBasedStateMachine):
 
     @invariant()
     def invoices_stay_as_issued_and_numbered_without_a_gap(self):
-        assert {one.number: one.total for one in list_invoices(self.book)} == self.totals
+        ours = (one for one in list_invoices(self.book) if one.kind != "debt")
+        assert {one.number: one.total for one in ours} == self.totals
 
 
 TestOffice = Office.TestCase
-TestOffice.settings = settings(max_examples=8, stateful_step_count=20)
+TestOffice.settings = settings(max_examples=8, stateful_step_count=30)
