@@ -14,6 +14,7 @@ from sqlmodel import SQLModel
 import yakkan_sqlite
 from yakkan_sqlite.schema import FORMAT, create_private, migrate
 from yakkan_sqlite.store import Store
+from yakkan_sqlite.tables.searching import is_modelled
 
 TEMPLATE = '''"""Format {number}: {name}."""
 
@@ -36,7 +37,8 @@ def main(name: str) -> None:
         if FORMAT > 1:
             migrate(store, FORMAT - 1)
         with store.reading() as connection:
-            script = produce_migrations(MigrationContext.configure(connection), SQLModel.metadata)
+            context = MigrationContext.configure(connection, opts={"include_name": is_modelled})
+            script = produce_migrations(context, SQLModel.metadata)
         store.close()
     code = render_python_code(script.upgrade_ops, render_as_batch=True)
     steps = "\n".join(line for line in code.splitlines() if "# ###" not in line and line.strip())

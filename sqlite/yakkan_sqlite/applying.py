@@ -15,6 +15,17 @@ from yakkan_sqlite.tables.record import EVERY_CONTRACT, Record
 # Every edit states this field: true, or false to leave a tombstone.
 EXISTS = "_exists"
 
+_OF_CUSTOMERS = (
+    "INSERT OR IGNORE INTO unindexed SELECT contract FROM contract"
+    " WHERE customer IN (SELECT value FROM json_each(?))"
+)
+# For each table that a search reads, what marks the contracts that an edit bears on.
+_UNINDEX = {
+    "contract": "INSERT OR IGNORE INTO unindexed SELECT value FROM json_each(?)",
+    "customer": _OF_CUSTOMERS,
+    "customer_change": _OF_CUSTOMERS,
+}
+
 Key = tuple[Plain, ...]
 Values = dict[str, Plain]
 # For each field, the value that each unsuperseded change gave it, by the change's stamp.
@@ -83,6 +94,8 @@ def apply_edits(store: Store, model: type[Record], stamp: str, edits: Sequence[E
         else:
             fresh[key] = values
     _write(store, shape, stamp, fresh, states)
+    if unindex := _UNINDEX.get(shape.table.name):
+        store.sql(unindex, as_json([edit.key[0] for edit in edits]))
     touched = {model.bears_on(dict(zip(shape.key, edit.key, strict=True))) for edit in edits}
     if any(shared):
         sharing = f'"{model.shares}" IN (SELECT value FROM json_each(?))'

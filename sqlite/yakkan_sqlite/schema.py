@@ -7,9 +7,10 @@ from pathlib import Path
 from sqlmodel import SQLModel
 
 from yakkan_sqlite.store import Store
+from yakkan_sqlite.tables.searching import CREATE_WORDS
 
 # The number of the last migration.
-FORMAT = 7
+FORMAT = 8
 _APPLICATION_ID = int.from_bytes(b"YKKN")
 
 
@@ -31,6 +32,7 @@ def create_tables(store: Store) -> None:
     """Today's tables at once. A test holds them equal to what the migrations make."""
     with store.writing() as connection:
         SQLModel.metadata.create_all(connection, checkfirst=False)
+        store.sql(CREATE_WORDS)
         store.sql("CREATE TABLE alembic_version (version_num VARCHAR(32) NOT NULL PRIMARY KEY)")
         store.sql("INSERT INTO alembic_version VALUES (?)", f"{FORMAT:04}")
         store.sql(f"PRAGMA application_id = {_APPLICATION_ID}")

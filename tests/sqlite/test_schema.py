@@ -10,6 +10,7 @@ from tests.support import faults_of
 from yakkan_core.book import Book
 from yakkan_sqlite import schema
 from yakkan_sqlite.store import Store
+from yakkan_sqlite.tables.searching import is_modelled
 
 
 @pytest.fixture
@@ -23,7 +24,8 @@ def empty(tmp_path):
 def test_the_migrations_make_the_tables_that_a_new_book_has(empty, book):
     schema.migrate(empty)
     with empty.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), SQLModel.metadata) == []
+        context = MigrationContext.configure(connection, opts={"include_name": is_modelled})
+        assert compare_metadata(context, SQLModel.metadata) == []
     for query in (
         "SELECT * FROM alembic_version",
         "SELECT name, wr FROM pragma_table_list ORDER BY 1",

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
-from sqlmodel import col, or_, select
+from sqlmodel import col
 
 from yakkan_core.actions import action
 from yakkan_core.book import Book, today
 from yakkan_core.contracts.relations import DATED
+from yakkan_core.contracts.search_index import first_matches, matching, search_form
 from yakkan_core.contracts.states import changes_by_contract, states_of
 from yakkan_core.entry.values import folded
 from yakkan_core.refusal import refusal
@@ -17,6 +18,7 @@ from yakkan_sqlite.tables.relations import CustomerChange
 from yakkan_tariffs.supply import State
 
 __all__ = ["Contract", "ContractView", "Customer", "State"]
+_COUNTED = 200
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,24 +28,6 @@ class ContractView:
     # The plan and sizes from each date on, and those of today.
     states: list[State]
     now: State
-
-
-def _matching(search: str) -> list[Any]:
-    if not search.strip():
-        return []
-
-    def holds(*columns: Any) -> list[Any]:
-        forms = {search.strip(), folded(search).strip()}
-        return [col(one).contains(form, autoescape=True) for one in columns for form in forms]
-
-    named = select(Customer.customer).where(
-        or_(*holds(Customer.name, Customer.kana, Customer.phone))
-    )
-    own = holds(Contract.contract, Contract.customer, Contract.supply_point)
-    renamed = select(CustomerChange.customer).where(
-        or_(*holds(CustomerChange.name, CustomerChange.kana, CustomerChange.phone))
-    )
-    return [or_(*own, *(col(Contract.customer).in_(one) for one in (named, renamed)))]
 
 
 def views_of(book: Book, contracts: list[Contract], day: date | None = None) -> list[ContractView]:
@@ -80,7 +64,7 @@ def list_contracts(
     codes: list[str] | None = None,
 ) -> list[ContractView]:
     """Contracts by code. `after` is the last code of the page before."""
-    conditions = _matching(search)
+    conditions = matching(book, search)
     if after is not None:
         conditions.append(col(Contract.contract) > after)
     chosen: dict[str, Any] = {} if codes is None else {"contract": codes}
@@ -90,7 +74,34 @@ def list_contracts(
 
 
 def count_contracts(book: Book, search: str = "") -> int:
-    return book.store.count(Contract, *_matching(search))
+    return book.store.count(Contract, *matching(book, search))
+
+
+class Found(NamedTuple):
+    contracts: list[ContractView]
+    total: int
+    # Counting stopped at `total`.
+    more: bool
+
+
+def search_contracts(book: Book, search: str, limit: int, offset: int = 0) -> Found:
+    """A page for each keystroke, in a time that does not grow with the book.
+
+    The contract with that very code comes first. The others are in the order of their codes
+    or, where there are too many to count, in the order that they were indexed.
+    """
+    if not search_form(search):
+        return Found(list_contracts(book, "", None, limit, offset), count_contracts(book), False)
+    most = max(_COUNTED, offset + 2 * limit)
+    codes = first_matches(book, search, most + 1)
+    if len(codes) <= _COUNTED:
+        codes.sort()
+    if exact := book.store.get(Contract, folded(search).strip()):
+        codes = list(dict.fromkeys([exact.contract, *codes]))
+    page = codes[offset : offset + limit]
+    views = {one.record.contract: one for one in list_contracts(book, codes=page)}
+    found = [views[code] for code in page if code in views]
+    return Found(found, min(len(codes), most), len(codes) > most)
 
 
 def contract_named(book: Book, code: str) -> ContractView:

@@ -13,6 +13,7 @@ from yakkan_sqlite.tables import (
     pricing,
     receipts,
     relations,
+    searching,
 )
 
 __all__ = [
@@ -28,4 +29,5 @@ __all__ = [
     "pricing",
     "receipts",
     "relations",
+    "searching",
 ]

@@ -1,0 +1,31 @@
+"""The search index: worked out from contracts and customers, and never synced."""
+
+from sqlmodel import Field, SQLModel
+
+from yakkan_sqlite.tables.record import key
+
+# SQLAlchemy cannot describe a virtual table. SQLite adds tables whose names begin with its name.
+WORDS = "search_words"
+CREATE_WORDS = f"CREATE VIRTUAL TABLE {WORDS} USING fts5(words, tokenize='trigram', columnsize=0)"
+
+
+class IndexedContract(SQLModel, table=True):
+    """Gives a contract the number that its words are kept under."""
+
+    __tablename__ = "indexed_contract"
+
+    id: int = Field(primary_key=True)
+    contract: str = Field(index=True, unique=True)
+
+
+class Unindexed(SQLModel, table=True):
+    """A contract whose words may have changed. Whoever searches next indexes it."""
+
+    __table_args__ = {"sqlite_with_rowid": False}
+
+    contract: str = key()
+
+
+def is_modelled(name: str | None, *where: object) -> bool:
+    """Alembic's `include_name`."""
+    return not (name or "").startswith(WORDS)
