@@ -3,7 +3,9 @@
 import asyncio
 from contextlib import asynccontextmanager
 
+from yakkan_core.messages import text
 from yakkan_tui.app import YakkanApp
+from yakkan_tui.dialogs.menu import Menu
 
 
 class Keyboard:
@@ -22,6 +24,20 @@ class Keyboard:
         self.app.focused.insert_text_at_cursor(typed)
         await self.press(*keys)
 
+    async def choose(self, words, opened_by="f10"):
+        """The line of a menu that has these words."""
+        await self.press(*filter(None, [opened_by]))
+        await self.until(lambda: isinstance(self.app.screen, Menu) and self.app.focused)
+        titles = [title for title, _ in self.app.screen.lines]
+        at = next((at for at, title in enumerate(titles) if words in title), None)
+        assert at is not None, titles
+        await self.press("home", *["down"] * at, "enter")
+
+    async def go(self, section):
+        await self.choose(text(f"ui.section.{section}"), "f7")
+        await self.until(lambda: self.app.screen.section.id == section)
+        await self.pilot.pause()
+
     async def until(self, holds):
         for _ in range(400):
             if holds():
@@ -37,8 +53,8 @@ class Keyboard:
 
 
 @asynccontextmanager
-async def sitting_at(book, path=None, size=(80, 24)):
-    app = YakkanApp(path or book.path, book, "2026-06")
+async def sitting_at(book, path=None, size=(80, 24), section="bills"):
+    app = YakkanApp(path or book.path, book, "2026-06", section)
     app.animation_level = "none"
     async with app.run_test(size=size, notifications=True) as pilot:
         await pilot.pause()

@@ -19,14 +19,15 @@ async def test_a_book_is_made_only_when_asked_for(tmp_path):
         await at.sees("新しい帳簿")
         assert not path.exists()
         await at.press("down", "enter")
-        await at.sees("計算済み 0", "[new].db")
+        await at.sees("計算済み 0")
     assert path.exists()
 
 
 async def test_language_theme_help_and_palette(clerk):
     clerk.contract()
     async with sitting_at(clerk.book) as at:
-        await at.press("f7", "f8", "f9")
+        await at.go("contracts")
+        await at.press("f8", "f9")
         await at.sees("契約番号", "30 A", "追加")
         assert not at.app.current_theme.dark
         await at.press("question_mark")
@@ -44,17 +45,17 @@ async def test_an_error_in_an_action_leaves_the_ui_running(clerk, monkeypatch):
     clerk.contract()
     monkeypatch.setattr(contracts, "contract_form", lambda *arguments: 1 // 0)
     async with sitting_at(clerk.book) as at:
-        await at.press("f7")
+        await at.go("contracts")
         await at.sees("30 A")
         await at.press("enter")
         await at.sees("ZeroDivisionError")
-        await at.press("f7")
+        await at.go("bills")
         await at.sees("Bills for")
 
 
 @pytest.mark.parametrize("owner", [YakkanApp, Desk, RecordForm, *SECTIONS.values()])
 def test_every_action_has_a_key_that_an_input_method_lets_through(owner):
-    passes = re.compile(r"f\d+|ctrl\+.|escape|up|down|left|right")
+    passes = re.compile(r"f\d+|ctrl\+.+|escape|up|down|left|right")
     keys = [(one.action, one.key.split(",")[0]) for one in owner.BINDINGS]
     assert {action for action, key in keys if passes.fullmatch(key)} == dict(keys).keys()
     assert all(is_known(one.description) for one in owner.BINDINGS if one.description)

@@ -9,7 +9,7 @@ from yakkan_core.messages import set_language, text
 async def test_from_an_empty_book_to_a_bill_without_letter_keys(book, lang):
     set_language(lang)
     async with sitting_at(book) as clerk:
-        await clerk.press("f7")
+        await clerk.go("contracts")
         await clerk.sees(text("ui.empty.contracts"))
         await clerk.press("f2")
         for typed in ("H-1", "C-1", "[bold]A[/]"):
@@ -29,7 +29,7 @@ async def test_from_an_empty_book_to_a_bill_without_letter_keys(book, lang):
         await clerk.type("2026/6/12", "enter")
         await clerk.type("２６０", "ctrl+s")
         await clerk.no_longer_sees(text("field.read_on"))
-        await clerk.press("f7")
+        await clerk.go("bills")
         # 1,254 + 4,226.40 + 5,625.20 − 1,861.60 − 2.60 → 9,241, and the surcharge of 1,086.
         await clerk.sees("10,327", "[bold]A[/]", "05/12-06/11")
 

@@ -28,7 +28,7 @@ async def test_a_fault_shows_while_typing_and_discarding_asks(clerk):
     clerk.contract()
     before = clerk.book.revision()
     async with sitting_at(clerk.book) as at:
-        await at.press("f7")
+        await at.go("contracts")
         await at.sees("30 A")
         await at.press("enter", *["down"] * 4, *"35")
         await at.sees("✗")
@@ -47,7 +47,7 @@ async def test_a_fault_shows_while_typing_and_discarding_asks(clerk):
 async def test_an_edit_keeps_what_another_changed_meanwhile(clerk):
     clerk.contract()
     async with sitting_at(clerk.book) as at:
-        await at.press("f7")
+        await at.go("contracts")
         await at.sees("30 A")
         await at.press("f3")
         clerk.contract(replace=True, reading_day=15)
@@ -64,7 +64,8 @@ async def test_an_edit_keeps_what_another_changed_meanwhile(clerk):
 async def test_an_unexpected_error_is_logged_and_keeps_the_form(book, monkeypatch, tmp_path):
     monkeypatch.setattr(record_form, "enter_records", lambda *arguments: 1 // 0)
     async with sitting_at(book) as at:
-        await at.press("f7", "f2")
+        await at.go("contracts")
+        await at.press("f2")
         await at.type("H-9", "ctrl+s")
         await at.sees("ZeroDivisionError", "H-9")
     assert "ZeroDivisionError" in (tmp_path / "home" / "errors.log").read_text(encoding="utf-8")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, ClassVar
 
 from textual.actions import ActionParseResult
@@ -16,19 +16,23 @@ from yakkan_core.messages import language, set_language, text
 from yakkan_core.refusal import Refused
 from yakkan_core.trouble import logged
 from yakkan_tui.desk import Desk
+from yakkan_tui.dialogs.editing import Editing
 from yakkan_tui.dialogs.help import Help
-from yakkan_tui.dialogs.record_form import RecordForm
 from yakkan_tui.dialogs.welcome import Opened, Welcome
+from yakkan_tui.holding import Holder
 from yakkan_tui.keys import Keys, WordedScreen, key
-from yakkan_tui.sections.section import Sitting
+from yakkan_tui.sections.section import Deed, Sitting
 from yakkan_tui.themes import DARK, LIGHT
 from yakkan_tui.work import trouble_shown
+
+_COMMON = Path(__file__).with_name("yakkan.tcss")
+# The common styles come first, so that a section's own can differ.
+_STYLES: list[str | PurePath] = [_COMMON, *sorted(set(_COMMON.parent.rglob("*.tcss")) - {_COMMON})]
 
 
 class YakkanApp(App[object]):
     TITLE = "Yakkan"
-    CSS_PATH = "yakkan.tcss"
-    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
+    CSS_PATH = _STYLES
     VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[Keys] = [
         key("f1", "help", "help", priority=True),
@@ -39,9 +43,11 @@ class YakkanApp(App[object]):
         key("ctrl+q", "quit", "quit", show=False, priority=True),
     ]
 
-    def __init__(self, path: Path, book: Book | None, month: str | None = None) -> None:
+    def __init__(
+        self, path: Path, book: Book | None, month: str | None = None, section: str = ""
+    ) -> None:
         super().__init__()
-        self.path, self.book = path, book
+        self.path, self.book, self._first = path, book, section
         self.month = month or f"{today():%Y-%m}"
         self.fatal: Refused | None = None
         self.register_theme(DARK)
@@ -59,7 +65,7 @@ class YakkanApp(App[object]):
             self.exit()
             return
         self.book = opened.book
-        self.push_screen(Desk(Sitting(opened.book, opened.month or self.month)))
+        self.push_screen(Desk(Sitting(opened.book, opened.month or self.month), self._first))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "language":  # it draws the screen anew, which would empty a form
@@ -90,17 +96,25 @@ class YakkanApp(App[object]):
 
     async def action_quit(self) -> None:
         for screen in self.screen_stack:
-            if isinstance(screen, RecordForm):
+            if isinstance(screen, Editing):
                 screen.unless_kept(self.exit)
                 return
         self.exit()
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
+        for deed in screen.deeds() if isinstance(screen, Holder) else ():
+            yield SystemCommand(deed.title, text("ui.key.menu"), partial(self._do, deed))
+        for deed in screen.places() if isinstance(screen, Desk) else ():
+            yield SystemCommand(deed.title, text("ui.key.section"), partial(self._do, deed))
         for keys in screen.offered() if isinstance(screen, WordedScreen) else ():
             node, binding = keys[0].node, keys[0].binding
             if binding.action != "command_palette":
                 run = partial(self.run_action, binding.action, node)
                 yield SystemCommand(binding.description, self.get_key_display(binding), run)
+
+    def _do(self, deed: Deed) -> None:
+        with trouble_shown(self):
+            deed.do()
 
     async def run_action(
         self,

@@ -1,33 +1,39 @@
 """The main screen: a bar of sections, and the one that is open."""
 
+from functools import partial
 from typing import ClassVar
 
 from textual import on
 from textual.app import ComposeResult
-from textual.containers import Horizontal
-from textual.widgets import ContentSwitcher, Footer, Label, ProgressBar, Tab, Tabs
+from textual.containers import Container, Horizontal
+from textual.widgets import Footer, Label, ProgressBar, Tab, Tabs
 
 from yakkan_core.messages import text
-from yakkan_tui.keys import Keys, WordedScreen, key
+from yakkan_tui.dialogs.menu import Menu
+from yakkan_tui.holding import Holder
+from yakkan_tui.keys import Keys, key
 from yakkan_tui.sections.bills import Bills
 from yakkan_tui.sections.contracts import Contracts
-from yakkan_tui.sections.section import Section, Sitting
-from yakkan_tui.work import Progressed, in_background
+from yakkan_tui.sections.section import Deed, GoTo, Section, Sitting
+from yakkan_tui.work import Progressed
 
-# Each one's title is `ui.section.NAME`.
-SECTIONS: dict[str, type[Section]] = {"bills": Bills, "contracts": Contracts}
-WATCH_SECONDS = 1.0
+# Each one's title is `ui.section.NAME`. Ten short titles fit 80 columns.
+SECTIONS: dict[str, type[Section]] = {
+    "contracts": Contracts,
+    "bills": Bills,
+}
 
 
-class Desk(WordedScreen[None]):
-    AUTO_FOCUS = ""
-    BINDINGS: ClassVar[Keys] = [key("f7,s", "next_section", "section")]
+class Desk(Holder):
+    BINDINGS: ClassVar[Keys] = [
+        key("f7,s", "sections", "section"),
+        key("ctrl+right", "turn(1)", "next_section", show=False),
+        key("ctrl+left", "turn(-1)", "previous_section", show=False),
+    ]
 
-    def __init__(self, sitting: Sitting) -> None:
-        super().__init__()
-        self.sitting = sitting
-        self._open = next(iter(SECTIONS))
-        self._revision = sitting.book.revision()
+    def __init__(self, sitting: Sitting, first: str = "") -> None:
+        super().__init__(sitting)
+        self._open = first or next(iter(SECTIONS))
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="top"):
@@ -36,49 +42,49 @@ class Desk(WordedScreen[None]):
             tabs = Tabs(*titles, active=self._open, id="sections")
             tabs.can_focus = False
             yield tabs
-            yield ProgressBar(show_eta=False)
+            yield ProgressBar(show_eta=False, show_percentage=False)
             yield Label(self.sitting.book.path.name, id="book", markup=False)
             yield Label(text("ui.other_language"), id="language")
-        with ContentSwitcher(initial=self._open, id="open"):
-            for name, section in SECTIONS.items():
-                yield section(self.sitting, name)
+        yield Container(id="open")
         yield Footer(compact=True)
 
-    def on_mount(self) -> None:
-        self.set_interval(WATCH_SECONDS, self.look_for_changes)
-
-    @property
-    def section(self) -> Section:
-        return self.query_one(f"#open > #{self._open}", Section)
-
     async def reword(self) -> None:
+        self.section = None
         await self.recompose()
 
     @on(Tabs.TabActivated, "#sections")
-    def _open_section(self, event: Tabs.TabActivated) -> None:
-        self._open = event.tab.id or self._open
-        self.query_one("#open", ContentSwitcher).current = self._open
-        self.section.reload()
-        self.section.take_focus()
+    def _clicked(self, event: Tabs.TabActivated) -> None:
+        if self.section is None or event.tabs.active != self._open:
+            self.go(event.tabs.active)
 
-    def action_next_section(self) -> None:
-        self.query_one("#sections", Tabs).action_next_tab()
+    def go(self, section: str, tab: str = "") -> None:
+        self.post_message(GoTo(section, tab))
 
-    def on_screen_resume(self) -> None:
-        self.look_for_changes()
+    async def on_go_to(self, event: GoTo) -> None:
+        """A section is made when it is first opened, so that starting is quick."""
+        name, holder = event.section, self.query_one("#open")
+        self._open = self.query_one("#sections", Tabs).active = name
+        for one in holder.children:
+            one.display = one.id == name
+        if not any(one.display for one in holder.children):
+            await holder.mount(SECTIONS[name](self.sitting, name))
+        self.section = holder.get_child_by_id(name, Section)
+        if event.tab:
+            self.section.open_tab(event.tab)
+        self.show_section()
 
-    def look_for_changes(self) -> None:
-        """Whoever made them: a form here, the API, or a command in another window."""
-        book = self.sitting.book
-        # A busy book is looked at again in a moment, so its refusal is not shown.
-        in_background(self, "watch", lambda _: book.revision(), self._saw, lambda _: None)
+    def places(self) -> list[Deed]:
+        return [Deed(text(f"ui.section.{name}"), partial(self.go, name)) for name in SECTIONS]
 
-    def _saw(self, revision: int) -> None:
-        if revision != self._revision:
-            self._revision = revision
-            self.section.reload()
+    def action_sections(self) -> None:
+        at = list(SECTIONS).index(self._open)
+        self.app.push_screen(Menu(text("ui.key.section"), self.places(), at))
+
+    def action_turn(self, step: int) -> None:
+        names = list(SECTIONS)
+        self.go(names[(names.index(self._open) + step) % len(names)])
 
     def on_progressed(self, event: Progressed) -> None:
-        for bar in self.query(ProgressBar):
+        for bar in self.query("#top ProgressBar").results(ProgressBar):
             bar.update(total=event.total or None, progress=event.done)
             bar.display = event.done < event.total

@@ -110,6 +110,11 @@ def list_records(
     return [as_fields(listed, record) for record in found]
 
 
+def count_records(book: Book, kind: str, where: Fields | None = None) -> int:
+    counted = _one_a_row(kind)
+    return book.store.count(counted.model, **_filters(counted, where or {}))
+
+
 @action
 def remove_record(book: Book, kind: str, key: Fields) -> None:
     """Take back a record that was entered by mistake. The journal keeps what it was."""

@@ -16,8 +16,8 @@ from yakkan_core.entry.kinds import kind_named
 from yakkan_core.entry.records import Fields, enter_records, key_columns
 from yakkan_core.messages import say, text
 from yakkan_core.refusal import Fault, Refused
-from yakkan_tui.dialogs.confirm import Confirm
-from yakkan_tui.keys import Dialog, Keys, key
+from yakkan_tui.dialogs.editing import Editing
+from yakkan_tui.keys import Keys, key
 from yakkan_tui.widgets.field import BETWEEN_FIELDS, Field
 from yakkan_tui.work import in_background
 
@@ -42,7 +42,7 @@ class Form:
     hint: str = ""
 
 
-class RecordForm(Dialog[Fields | None]):
+class RecordForm(Editing[Fields | None]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[Keys] = [
         key("ctrl+s,f2", "save", "save"),
@@ -157,9 +157,7 @@ class RecordForm(Dialog[Fields | None]):
         self.app.notify(text("ui.form.saved"), timeout=2)
         for warning in report.warnings:
             self.app.notify(say(warning.reason), severity="warning", timeout=10, markup=False)
-        while self.app.screen is not self:  # help, opened while it was saving
-            self.app.pop_screen()
-        self.dismiss(self._typed())
+        self.finish(self._typed())
 
     def _not_saved(self, refused: Refused) -> None:
         self._saving = False
@@ -173,16 +171,3 @@ class RecordForm(Dialog[Fields | None]):
     def action_leave(self) -> None:
         if not self._saving:
             self.unless_kept(self.dismiss)
-
-    def unless_kept(self, leave: Callable[[], object]) -> None:
-        """Ask first, if leaving would lose anything."""
-
-        def answered(discard: bool | None) -> None:
-            if discard:
-                leave()
-
-        if all(one.value == one.initial for one in self._fields.values()):
-            leave()
-        elif not isinstance(self.app.screen, Confirm):
-            words = (text(f"ui.discard{part}") for part in ("", ".yes", ".no"))
-            self.app.push_screen(Confirm(*words), answered)

@@ -10,7 +10,7 @@ from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, Vertical
 from textual.message import Message
-from textual.widgets import Input, Label, Select, Static
+from textual.widgets import Button, Input, Label, Select, Static
 
 from yakkan_core.entry.columns import Column
 from yakkan_core.messages import is_known, text
@@ -36,6 +36,10 @@ def label_of(column: str) -> str:
     return _word(f"field.{column}", column)
 
 
+def kind_title(kind: str) -> str:
+    return _word(f"ui.kind.{kind}", kind)
+
+
 def _options(column: Column, value: str, named: Mapping[str, str]) -> list[tuple[Text, str]]:
     words = dict(named) or {one: _word(f"ui.choice.{one}", one) for one in column.choices}
     if words and value:
@@ -48,11 +52,24 @@ class Field(Horizontal):
     class Changed(Message):
         field: "Field"
 
+    @dataclass
+    class Browsed(Message):
+        field: "Field"
+
     def __init__(
-        self, column: Column, value: str, choices: Mapping[str, str], fixed: bool = False
+        self,
+        column: Column,
+        value: str,
+        choices: Mapping[str, str],
+        fixed: bool = False,
+        *,
+        label: str = "",
+        secret: bool = False,
+        browsed: bool = False,
     ) -> None:
         super().__init__(id=f"field-{column.name}")
         self.column, self.initial = column, value
+        self._label, self._browsed = label or label_of(column.name), browsed
         self._remark = Static(classes="remark", markup=False)
         self.entry: Input | Choice
         if options := _options(column, value, choices):
@@ -61,14 +78,21 @@ class Field(Horizontal):
         else:
             # Always text: a numeric Input drops a full-width minus.
             example = column.example and text("ui.form.example", example=column.example)
-            self.entry = Input(value, placeholder=example, compact=True)
+            self.entry = Input(value, placeholder=example, password=secret, compact=True)
         self.entry.disabled = fixed
 
     def compose(self) -> ComposeResult:
-        yield Label(label_of(self.column.name) + " *" * self.column.required, markup=False)
+        yield Label(self._label + " *" * self.column.required, markup=False)
         with Vertical():
             yield self.entry
             yield self._remark
+        if self._browsed:
+            button = Button(f"F4 {text('ui.key.browse')}", classes="browse", compact=True)
+            button.can_focus = False
+            yield button
+
+    def on_button_pressed(self) -> None:
+        self.post_message(self.Browsed(self))
 
     @property
     def value(self) -> str:

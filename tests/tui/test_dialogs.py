@@ -1,0 +1,57 @@
+import time
+
+from tests.tui.keyboard import sitting_at
+from yakkan_core.entry import values
+from yakkan_core.entry.records import list_records
+from yakkan_tui.dialogs.sheet import Sheet
+from yakkan_tui.dialogs.task import Ask, Task
+from yakkan_tui.sections.records import RecordList
+
+
+async def test_a_task_keeps_what_was_typed_and_asks_before_it_acts(clerk, tmp_path):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "[a].csv").touch()
+    done = []
+    asks = [Ask("month", values.month), Ask("file", value=str(tmp_path / "in"), path="open")]
+    task = Task("T", lambda given, _: done.append(given), asks, lambda *_: "3 bills, [b]900 yen")
+    async with sitting_at(clerk.book) as at:
+        at.app.screen.section.ask(task)
+        await at.sees("Month")
+        await at.type("2026-13", "ctrl+s")
+        await at.sees("✗", "2026-13")
+        await at.press("end", "backspace", "2", "enter", "f4")
+        await at.sees("[a].csv")
+        await at.press("down", "enter", "enter")
+        await at.sees("3 bills, [b]900 yen")
+        assert not done
+        await at.press("left", "enter")
+        await at.sees("Done")
+    assert done == [{"month": "2026-12", "file": tmp_path / "in" / "[a].csv"}]
+
+
+async def test_long_work_can_be_stopped(clerk):
+    def slow(given, progress):
+        for step in range(400):
+            progress(step, 400)
+            time.sleep(0.05)
+
+    async with sitting_at(clerk.book) as at:
+        at.app.screen.section.ask(Task("T", slow))
+        await at.sees("%")
+        await at.press("escape")
+        await at.sees("Stopped")
+
+
+async def test_any_kind_of_record_has_a_history_and_can_be_removed(clerk):
+    clerk.contract()
+    async with sitting_at(clerk.book) as at:
+        at.app.push_screen(Sheet("All", RecordList(at.app.screen.sitting, "contracts")))
+        await at.sees("1 / 1")
+        await at.choose("History", "enter")
+        await at.sees("Entered", "- → 30")
+        await at.press("escape")
+        await at.choose("Remove")
+        await at.sees("Do it")
+        await at.press("ctrl+s")
+        await at.sees("Nothing here")
+    assert list_records(clerk.book, "contracts") == []

@@ -1,0 +1,282 @@
+"""One dialog for any action: it asks, says what it will do, does it, and says what it did.
+
+    section.ask(Task(
+        title,
+        lambda given, progress: close_month(book, given["month"]),
+        [Ask("month", values.month, sitting.month, required=True)],
+        preview=lambda given, progress: in_words(close_month(book, given["month"], True)),
+        said=lambda closed: in_words(closed),
+    ))
+
+Enter goes to the next field, and on from the last; Ctrl+S goes on from anywhere.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from threading import Event
+from typing import Any, ClassVar, Generic, TypeVar
+
+from rich.console import RenderableType
+from textual.app import ComposeResult
+from textual.binding import Binding
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.content import Content
+from textual.widgets import Button, Footer, Input, ProgressBar, Static
+
+from yakkan_core.actions import Progress
+from yakkan_core.entry import values
+from yakkan_core.entry.columns import Column
+from yakkan_core.messages import note, say, text
+from yakkan_core.refusal import Fault, Refused, refusal
+from yakkan_tui.dialogs.editing import Editing
+from yakkan_tui.dialogs.picker import Picker, Picking, path_of
+from yakkan_tui.dialogs.reader import Reader
+from yakkan_tui.keys import Keys, key
+from yakkan_tui.widgets.field import BETWEEN_FIELDS, Field
+from yakkan_tui.work import Progressed, in_background
+
+R = TypeVar("R")
+# By each `Ask`'s name, parsed. A blank is None.
+Answers = Mapping[str, Any]
+MOST_FAULTS = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Ask:
+    """A refusal whose column is `name` appears beside this field."""
+
+    name: str
+    # One of `entry.values`. A `OneOf` becomes a list to choose from.
+    parse: Callable[[str], Any] = values.words
+    value: str = ""
+    required: bool = False
+    # In words. By default, `field.NAME`.
+    label: str = ""
+    # Values and their names.
+    choices: Mapping[str, str] = field(default_factory=dict)
+    example: str = ""
+    # The answer is a `Path`, and F4 or Enter on a blank opens the picker.
+    path: Picking | None = None
+    secret: bool = False
+
+    def read(self, typed: str) -> Any:
+        if not typed.strip():
+            if self.required:
+                raise Refused([Fault(note("ui.task.required"), self.name)])
+            return None
+        if self.secret:
+            return typed
+        return path_of(typed) if self.path else values.read(self.parse, typed, self.name)
+
+
+def yes_or_no(name: str, label: str = "", value: bool = False) -> Ask:
+    """Its answer is true or false."""
+    choices = {"no": text("ui.choice.no"), "yes": text("ui.choice.yes")}
+    return Ask(name, "yes".__eq__, "yes" if value else "no", True, label, choices)
+
+
+@dataclass(frozen=True, slots=True)
+class Task(Generic[R]):
+    """`run` and `preview` are called in a worker. With no `asks`, it starts at once."""
+
+    title: str
+    run: Callable[[Answers, Progress], R]
+    asks: Sequence[Ask] = ()
+    # What `run` will do, in counts and yen. The clerk is then asked, once.
+    preview: Callable[[Answers, Progress], RenderableType] | None = None
+    # One line is a passing notice; more, or a table, stays until it is read.
+    said: Callable[[R], RenderableType] | None = lambda _: text("ui.task.done")
+    then: Callable[[R], object] | None = None
+    hint: str = ""
+
+
+class _Cancelled(Exception):
+    pass
+
+
+class TaskDialog(Editing[None]):
+    AUTO_FOCUS = ""
+    BINDINGS: ClassVar[Keys] = [
+        key("ctrl+s,f2", "go_on", "go_on"),
+        key("f4", "browse", "browse"),
+        key("escape", "leave", "cancel"),
+        *BETWEEN_FIELDS,
+        Binding("right", "app.focus_next", show=False),
+        Binding("left", "app.focus_previous", show=False),
+    ]
+
+    def __init__(self, task: Task[Any]) -> None:
+        super().__init__()
+        self._job = task
+        self._fields = {
+            ask.name: Field(
+                Column(ask.name, ask.parse, ask.example, ask.required and not ask.value),
+                ask.value,
+                ask.choices,
+                label=ask.label,
+                secret=ask.secret,
+                browsed=bool(ask.path),
+            )
+            for ask in task.asks
+        }
+        self._stop = Event()
+        self._previewed: Answers | None = None
+
+    def compose(self) -> ComposeResult:
+        with Vertical(classes="dialog") as dialog:
+            dialog.border_title = Content(self._job.title)
+            with Vertical(id="fields"):
+                yield from self._fields.values()
+            with VerticalScroll(id="told"):
+                yield Static(markup=False)
+            if self._job.hint:
+                yield Static(self._job.hint, classes="hint", markup=False)
+            yield ProgressBar(show_eta=False)
+            with Horizontal(classes="buttons"):
+                yield Button(text("ui.key.go_on"), id="yes", action="screen.go_on", compact=True)
+                yield Button(text("ui.key.cancel"), id="no", action="screen.leave", compact=True)
+        yield Footer(compact=True)
+
+    def on_mount(self) -> None:
+        self._ask()
+        if not self._fields:
+            self.action_go_on()
+
+    def _ask(self, trouble: str = "") -> None:
+        self._previewed = None
+        self.remove_class("-working", "-previewed")
+        self._tell(trouble)
+        word = "ui.task.check" if self._job.preview else "ui.task.do"
+        self.query_one("#yes", Button).label = text(word)
+        fields = sorted(self._fields.values(), key=lambda one: not one.has_class("-faulty"))
+        (fields[0].entry if fields else self.query_one("#no")).focus()
+
+    def _tell(self, words: RenderableType) -> None:
+        self.query_one("#told > Static", Static).update(words)
+        self.query_one("#told").display = words != ""
+
+    def _read(self) -> tuple[Answers, list[Fault]]:
+        given, faults = {}, []
+        for ask in self._job.asks:
+            try:
+                given[ask.name] = ask.read(self._fields[ask.name].value)
+            except Refused as refused:
+                faults += [one._replace(column=ask.name) for one in refused.faults]
+        return given, faults
+
+    def on_field_changed(self, event: Field.Changed) -> None:
+        if event.field.has_class("-faulty"):
+            self._check(event.field)
+
+    def on_input_blurred(self, event: Input.Blurred) -> None:
+        for one in self._fields.values():
+            if one.entry is event.input and one.value and not one.has_class("-faulty"):
+                self._check(one)
+
+    def _check(self, one: Field) -> None:
+        faults = [fault for fault in self._read()[1] if fault.column == one.column.name]
+        one.remark([say(fault.reason) for fault in faults], [])
+
+    def _refused(self, faults: Sequence[Fault]) -> None:
+        own = [one for one in faults if one.column in self._fields and not one.file]
+        for name, one in self._fields.items():
+            one.remark([say(fault.reason) for fault in own if fault.column == name], [])
+        others = [one for one in faults if one not in own]
+        lines = [f"✗ {one.in_words()}" for one in others[:MOST_FAULTS]]
+        if len(others) > MOST_FAULTS:
+            lines.append(text("ui.task.more", count=len(others) - MOST_FAULTS))
+        self._ask("\n".join(lines))
+
+    def on_input_submitted(self, event: Input.Submitted) -> None:
+        if not event.value and self._browsed():
+            self.action_browse()
+        elif event.input is list(self._fields.values())[-1].entry:
+            self.action_go_on()
+        else:
+            self.focus_next()
+
+    def _browsed(self) -> Ask | None:
+        asks = (ask for ask in self._job.asks if ask.path)
+        return next((ask for ask in asks if self._fields[ask.name].entry is self.focused), None)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return action != "browse" or bool(self._browsed())
+
+    def action_browse(self) -> None:
+        ask, entry = self._browsed(), self.focused
+        if ask and ask.path and isinstance(entry, Input):
+
+            def chosen(path: Path | None) -> None:
+                if path:
+                    entry.value = str(path)
+                    entry.action_end()
+
+            self.app.push_screen(Picker(ask.path, path_of(entry.value)), chosen)
+
+    def on_field_browsed(self, event: Field.Browsed) -> None:
+        self.set_focus(event.field.entry)
+        self.action_browse()
+
+    def action_go_on(self) -> None:
+        if self.has_class("-working"):
+            return
+        if self._previewed is not None:
+            self._work(self._job.run, self._previewed, self._done)
+            return
+        given, faults = self._read()
+        self._refused(faults)
+        if faults:
+            return
+        if self._job.preview:
+            self._work(self._job.preview, given, lambda words: self._confirm(given, words))
+        else:
+            self._work(self._job.run, given, self._done)
+
+    def _work(
+        self, step: Callable[[Answers, Progress], R], given: Answers, done: Callable[[R], None]
+    ) -> None:
+        def work(tell: Progress) -> R:
+            def progress(so_far: int, total: int) -> None:
+                if self._stop.is_set():
+                    raise _Cancelled
+                tell(so_far, total)
+
+            # Work that ends before it sees the request to stop is done, and is reported as done.
+            try:
+                return step(given, progress)
+            except _Cancelled:
+                raise refusal("ui.task.stopped") from None
+
+        self._stop.clear()
+        self.add_class("-working")
+        self.query_one("#no").focus()
+        in_background(self, "task", work, done, lambda refused: self._refused(refused.faults))
+
+    def on_progressed(self, event: Progressed) -> None:
+        self.query_one(ProgressBar).update(total=event.total or None, progress=event.done)
+
+    def _confirm(self, given: Answers, words: RenderableType) -> None:
+        self._previewed = given
+        self.remove_class("-working").add_class("-previewed")
+        self._tell(words)
+        self.query_one("#yes", Button).label = text("ui.task.do")
+
+    def _done(self, result: object) -> None:
+        app, task = self.app, self._job
+        self.finish(None)
+        words = task.said(result) if task.said else ""
+        if not isinstance(words, str) or "\n" in words:
+            app.push_screen(Reader(task.title, words))
+        elif words:
+            app.notify(words, timeout=6, markup=False)
+        if task.then:
+            task.then(result)
+
+    def action_leave(self) -> None:
+        if self.has_class("-working"):
+            self._stop.set()
+        elif self._previewed is not None and self._fields:
+            self._ask()
+        else:
+            self.unless_kept(self.dismiss)

@@ -1,0 +1,74 @@
+"""A section, or a tab of one, that is a single list."""
+
+from collections.abc import Sequence
+from typing import Generic, TypeVar
+
+from rich.console import RenderableType
+from textual.app import ComposeResult
+from textual.containers import Horizontal
+from textual.widgets import DataTable
+
+from yakkan_tui.sections.section import Section, Sitting
+from yakkan_tui.widgets.details import Details
+from yakkan_tui.widgets.grid import GridColumn
+from yakkan_tui.widgets.paged_list import Page, PagedList
+
+R = TypeVar("R")
+
+
+def page_of(records: Sequence[R], offset: int, limit: int) -> Page[R]:
+    """For a list that is always short."""
+    return Page(records[offset : offset + limit], len(records))
+
+
+class Listing(Section, Generic[R]):
+    """Give it `columns`, `fetch` and `deeds`. Enter on a row opens the menu of deeds."""
+
+    EMPTY = "ui.empty.records"
+    # Shows `describe` beside the list, or under it where the screen is narrow.
+    DESCRIBED = False
+
+    def __init__(self, sitting: Sitting, name: str) -> None:
+        super().__init__(sitting, name)
+        self.list = PagedList(self.columns(), self.fetch, self.EMPTY)
+        self.details = Details("aside")
+        self.set_class(self.DESCRIBED, "-reasons")
+
+    def columns(self) -> Sequence[GridColumn[R]]:
+        raise NotImplementedError
+
+    def fetch(self, offset: int, limit: int) -> Page[R]:
+        """Runs in a worker."""
+        raise NotImplementedError
+
+    def describe(self, record: R) -> tuple[str, RenderableType]:
+        """A title and words."""
+        return "", ""
+
+    @property
+    def chosen(self) -> R | None:
+        return self.list.grid.chosen
+
+    def compose(self) -> ComposeResult:
+        with Horizontal(classes="beside"):
+            yield self.list
+            if self.DESCRIBED:
+                yield self.details
+
+    def reload(self) -> None:
+        self.list.reload()
+
+    def take_focus(self) -> None:
+        self.list.grid.focus()
+
+    def on_paged_list_moved(self) -> None:
+        if self.DESCRIBED:
+            chosen = self.chosen
+            self.details.show(*(("", "") if chosen is None else self.describe(chosen)))
+
+    async def on_data_table_row_selected(self, event: DataTable.RowSelected) -> None:
+        event.stop()
+        await self.run_action("open")
+
+    async def action_open(self) -> None:
+        await self.run_action("screen.menu")

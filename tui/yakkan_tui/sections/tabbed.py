@@ -1,0 +1,71 @@
+"""A section made of smaller ones, a tab each."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.widgets import ContentSwitcher, Tab, Tabs
+
+from yakkan_core.messages import text
+from yakkan_tui.keys import Keys, key
+from yakkan_tui.sections.section import Deed, Section, Sitting
+
+
+class Tabbed(Section):
+    """Each pane's title is `ui.tab.SECTION.PANE`. Only the open one is reloaded.
+
+    def panes(self):
+        return [Balances(self.sitting, "balances"), RecordList(self.sitting, "charges")]
+    """
+
+    BINDINGS: ClassVar[Keys] = [
+        key("right", "tab(1)", "next_list", show=False),
+        key("left", "tab(-1)", "previous_list", show=False),
+    ]
+
+    def __init__(self, sitting: Sitting, name: str) -> None:
+        super().__init__(sitting, name)
+        self._panes = {one.id or "": one for one in self.panes()}
+        self._tab = next(iter(self._panes))
+        titles = (Tab(text(f"ui.tab.{name}.{tab}"), id=tab) for tab in self._panes)
+        self._tabs = Tabs(*titles)
+        self._tabs.can_focus = False
+        self._switcher = ContentSwitcher(*self._panes.values(), initial=self._tab)
+
+    def panes(self) -> Sequence[Section]:
+        raise NotImplementedError
+
+    @property
+    def pane(self) -> Section:
+        return self._panes[self._tab]
+
+    def compose(self) -> ComposeResult:
+        yield self._tabs
+        yield self._switcher
+
+    def reload(self) -> None:
+        self.pane.reload()
+
+    def take_focus(self) -> None:
+        self.pane.take_focus()
+
+    def deeds(self) -> Sequence[Deed]:
+        return self.pane.deeds()
+
+    def open_tab(self, tab: str) -> None:
+        if tab in self._panes:
+            self._tab = self._tabs.active = self._switcher.current = tab
+
+    def _turn_to(self, tab: str) -> None:
+        self.open_tab(tab)
+        self.reload()
+        self.take_focus()
+
+    def on_tabs_tab_activated(self, event: Tabs.TabActivated) -> None:
+        event.stop()
+        if event.tabs is self._tabs and self._tabs.active != self._tab:
+            self._turn_to(self._tabs.active)
+
+    def action_tab(self, step: int) -> None:
+        names = list(self._panes)
+        self._turn_to(names[(names.index(self._tab) + step) % len(names)])
