@@ -33,6 +33,7 @@ _STYLES: list[str | PurePath] = [_COMMON, *sorted(set(_COMMON.parent.rglob("*.tc
 class YakkanApp(App[object]):
     TITLE = "Yakkan"
     CSS_PATH = _STYLES
+    HORIZONTAL_BREAKPOINTS = [(0, "-narrow"), (120, "-wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "-short"), (32, "-tall")]  # noqa: RUF012
     BINDINGS: ClassVar[Keys] = [
         key("f1", "help", "help", priority=True),
