@@ -11,6 +11,7 @@ import typer
 
 from yakkan_cli import (
     accounting,
+    advising,
     billing,
     calculating,
     collecting,
@@ -41,6 +42,7 @@ _SUBJECTS = (
     transfers,
     customers,
     accounting,
+    advising,
     syncing,
     exporting,
     serving,

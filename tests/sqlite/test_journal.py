@@ -159,3 +159,14 @@ def test_two_journals_merge_to_the_same_tables_in_either_order(
             assert tables_of(a) == tables_of(b)
             journal.rebuild(a.store)
             assert tables_of(a) == tables_of(b)
+
+
+def test_a_dry_run_within_a_change_leaves_the_rest_of_that_change(book):
+    with book.change("outer"):
+        put(book, "C-1")
+        with book.change("inner", dry_run=True):
+            put(book, "C-2")
+        put(book, "C-3")
+    journal.rebuild(book.store)
+    assert [one.customer for one in book.store.find(Customer)] == ["C-1", "C-3"]
+    assert book.revision() == 2

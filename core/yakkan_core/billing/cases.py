@@ -72,10 +72,15 @@ def _lookback(rates: Rates, code: str) -> int | None:
 
 
 def cases_of(
-    store: Store, rates: Rates, contracts: Sequence[Contract], month: str
+    store: Store, rates: Rates, contracts: Sequence[Contract], month: str, with_demand: bool = False
 ) -> Iterator[Case]:
-    """Every period that is due a bill in that month. Call while reading or writing."""
+    """Every period that is due a bill in that month. Call while reading or writing.
+
+    `with_demand` brings past demand even where the contract's own plans have no use for it.
+    """
     files, lost = _files(store, rates, contracts, month)
+    for file in files if with_demand else ():
+        file.lookback = None
     for contract in lost:
         yield _without_terms(contract, month)
     _add_readings(store, files, month)

@@ -24,6 +24,7 @@ from yakkan_core.files.sheets import inert
 from yakkan_core.ledger.identities import id_of
 from yakkan_core.messages import Note, note
 from yakkan_core.refusal import Fault, Refused, refusal
+from yakkan_core.syncing.machines import require_issuer
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.collecting import Agency, Member, Request, RequestLine
 
@@ -63,6 +64,8 @@ def request_from_agency(
     """A row for each unpaid invoice of the accounts that pay by the agency's method."""
     store, day = book.store, day or today()
     with book.change("request from an agency", agency, dry_run) as change:
+        if not dry_run:
+            require_issuer(change)
         saved = agency_named(store, agency)
         members = {(one.customer, one.account): one for one in store.find(Member)}
         headers = [header for header, _ in columns_in(saved.request_columns)]

@@ -32,6 +32,7 @@ from yakkan_core.invoicing.accounts import Payer
 from yakkan_core.messages import Note, note
 from yakkan_core.refusal import Fault, Refused, refusal
 from yakkan_core.settings import setting
+from yakkan_core.syncing.machines import require_issuer
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.collecting import Request, RequestLine
 from yakkan_tariffs.holidays import bank_day_from
@@ -141,6 +142,8 @@ def request_debits(
         raise refusal("fault.bank_holiday", "date", day=day, next=bank_day_from(day))
     store = book.store
     with book.change("request debits", str(day), dry_run) as change:
+        if not dry_run:
+            require_issuer(change)
         consignor, lasts = _consignor(store), _last_debits(store)
         lines: list[dict[str, Any]] = []
         left_out: list[LeftOut] = []

@@ -46,7 +46,7 @@ def _check(entry: Entry, row: Row, series: Series) -> None:
         entry.fault(row, "area", "fault.wrong_area.series", series=series.name)
     if value < 0 and not series.signed:
         entry.fault(row, "value", "fault.negative", value=value)
-    if series.name == TAX_RATE and value >= 1:
+    if (series.name == TAX_RATE or series.name.startswith("loss_")) and value >= 1:
         entry.fault(row, "value", "fault.out_of_range", value=value, low=0, high="0.99")
     if through and not first <= through < shift(first, _MOST_MONTHS):
         entry.fault(row, "through", "fault.bad_span.months", first=first, most=_MOST_MONTHS)

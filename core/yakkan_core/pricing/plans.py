@@ -34,6 +34,10 @@ class Series(NamedTuple):
 
 
 _NATIONAL = [Series(name) for name in (*FUELS, "surcharge", *SUBSIDIES.values(), TAX_RATE)]
+# What supply costs the retailer, without tax. Each has a series a voltage, such as `loss_low`.
+COSTS = ("loss", "wheeling", "wheeling_base", "capacity", "capacity_kwh")
+_VOLTAGES = ("low", "high", "extra_high")
+_COSTS = [Series(f"{cost}_{voltage}", by_area=True) for cost in COSTS for voltage in _VOLTAGES]
 _MARKET = [Series(name, by_area=True) for name in (JEPX_ALL_DAY, JEPX_EVENING)]
 
 
@@ -116,7 +120,7 @@ def _own_series(plan: Plan) -> list[Series]:
 def series_of(catalogue: Catalogue) -> dict[str, Series]:
     plans = (plan for code in catalogue.codes() for plan in _variants(catalogue, code))
     own = {series.name: series for plan in plans for series in _own_series(plan)}
-    return own | {series.name: series for series in (*_NATIONAL, *_MARKET)}
+    return own | {series.name: series for series in (*_NATIONAL, *_MARKET, *_COSTS)}
 
 
 @lru_cache(maxsize=1024)

@@ -103,16 +103,21 @@ def charge_spot(sheet: Worksheet, charge: Spot, parts: list[Part]) -> None:
     sheet.add(charge, item, kwh, None, amount, (why,))
 
 
-def _spot_prices(
-    rates: Rates, charge: Spot, area: str, first: date, close: date
-) -> tuple[NDArray[np.int64], Item]:
+def spot_prices_between(rates: Rates, area: str, first: date, close: date) -> NDArray[np.int64]:
+    """In sen, a row for each day."""
     days = []
     for at in range((close - first).days):
         day = rates.spot(area, first + DAY * at)
         if day is None or day.min() < 0:
             raise Hold(note("held.missing_spot_prices", area=area, day=first + DAY * at))
         days.append(day)
-    prices = np.array(days, np.int64)
+    return np.array(days, np.int64)
+
+
+def _spot_prices(
+    rates: Rates, charge: Spot, area: str, first: date, close: date
+) -> tuple[NDArray[np.int64], Item]:
+    prices = spot_prices_between(rates, area, first, close)
     steps: list[Note] = [note("why.spot.prices", area=area, first=first, last=close - DAY)]
     if charge.cap is not None:
         prices = np.minimum(prices, int(charge.cap.scaleb(2)))
