@@ -24,10 +24,11 @@ def move_out(
     kwh: Annotated[str | None, typer.Option(help=text("cli.move_out.kwh"))] = None,
     postal_code: str | None = None,
     address: Annotated[str | None, typer.Option(help=text("cli.move_out.address"))] = None,
+    switched: Annotated[bool, flag("--switched", "cli.move_out.switched")] = False,
 ) -> None:
     from yakkan_core.contracts import moving
 
-    ended = moving.move_out(open_book(context), contract, day, kwh, postal_code, address)
+    ended = moving.move_out(open_book(context), contract, day, kwh, postal_code, address, switched)
     print(text("cli.move_out.done", contract=ended.record.contract, day=day))
 
 

@@ -10,8 +10,7 @@ async def test_the_list_is_paged_and_letters_search_without_firing(book):
     rows = [usual | {"contract": f"K{at:03}", "customer": f"C{at}"} for at in range(PAGE + 5)]
     rows[7]["name"] = "nears?"  # each letter is a shortcut
     enter_records(book, "contracts", rows)
-    async with sitting_at(book) as at:
-        await at.press("s")
+    async with sitting_at(book, section="contracts") as at:
         await at.sees("K000", "1 / 55")
         assert len(at.app.focused.records) == PAGE
         await at.press(*["pagedown"] * 4)
@@ -30,7 +29,7 @@ async def test_a_fault_shows_while_typing_and_discarding_asks(clerk):
     async with sitting_at(clerk.book) as at:
         await at.go("contracts")
         await at.sees("30 A")
-        await at.press("enter", *["down"] * 4, *"35")
+        await at.press("f3", *["down"] * 4, *"35")
         await at.sees("✗")
         lines = at.screen.splitlines()
         beside = next(place for place, line in enumerate(lines) if "✗" in line)
@@ -53,6 +52,8 @@ async def test_an_edit_keeps_what_another_changed_meanwhile(clerk):
         clerk.contract(replace=True, reading_day=15)
         await at.press(*["tab"] * 4, *"40", "ctrl+s")
         await at.sees("40 A")
+        await at.press("f5")
+        await at.sees("Balance 0 yen")
         await at.press("f5")
         await at.type("見本 花子", "ctrl+s")
         await at.sees("見本 花子", "40 A")

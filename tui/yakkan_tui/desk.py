@@ -13,13 +13,15 @@ from yakkan_tui.dialogs.menu import Menu
 from yakkan_tui.holding import Holder
 from yakkan_tui.keys import Keys, key
 from yakkan_tui.sections.bills import Bills
-from yakkan_tui.sections.contracts import Contracts
+from yakkan_tui.sections.customers.searching import Contracts
+from yakkan_tui.sections.readings import Readings
 from yakkan_tui.sections.section import Deed, GoTo, Section, Sitting
 from yakkan_tui.work import Progressed
 
 # Each one's title is `ui.section.NAME`. Ten short titles fit 80 columns.
 SECTIONS: dict[str, type[Section]] = {
     "contracts": Contracts,
+    "readings": Readings,
     "bills": Bills,
 }
 

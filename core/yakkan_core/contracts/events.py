@@ -20,6 +20,12 @@ _FIELDS = {
 }
 
 
+def columns_not_for(event: str) -> set[str]:
+    """The columns that say nothing about this kind of event."""
+    others = {name for fields in _FIELDS.values() for name in fields}
+    return others - {"until", *_FIELDS.get(event, ())}
+
+
 def _moment(typed: str) -> str:
     return f"{values.moment(typed):%Y-%m-%d %H:%M}"
 

@@ -104,6 +104,12 @@ def search_contracts(book: Book, search: str, limit: int, offset: int = 0) -> Fo
     return Found(found, min(len(codes), most), len(codes) > most)
 
 
+def contracts_held(book: Book, customer: str, limit: int, offset: int = 0) -> Found:
+    with book.store.reading():
+        found = book.store.find(Contract, limit=limit, offset=offset, customer=customer)
+        return Found(views_of(book, found), book.store.count(Contract, customer=customer), False)
+
+
 def contract_named(book: Book, code: str) -> ContractView:
     found = list_contracts(book, codes=[folded(code).strip()])
     if not found:

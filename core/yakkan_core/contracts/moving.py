@@ -37,15 +37,20 @@ def move_out(
     kwh: str | None = None,
     postal_code: str | None = None,
     address: str | None = None,
+    switched: bool = False,
 ) -> ContractView:
-    """End supply before `day`, with the final reading and a forwarding address if given."""
+    """End supply before `day`, with the final reading and a forwarding address if given.
+
+    `switched` is to another retailer on the actual reading date, so that nothing prorates.
+    """
     with book.change("move out", contract):
         record = contract_named(book, contract).record
         fields = as_fields(CONTRACTS, record) | {"end": str(day)}
         enter_records(book, "contracts", [fields], replace=True)
-        if kwh:
+        if kwh or switched:
             period = {"from": str(next_opening(book, record)), "read_on": str(day)}
-            enter_records(book, "readings", [{"contract": record.contract, **period, "kwh": kwh}])
+            final = {"kwh": kwh or "", "cycle_to": str(day) if switched else ""}
+            enter_records(book, "readings", [{"contract": record.contract, **period, **final}])
         if address:
             place = {"postal_code": postal_code or "", "address": address}
             forwarded = {"customer": record.customer, "from": str(day), **place}

@@ -95,6 +95,9 @@ def matching(book: Book, search: str) -> list[Any]:
 
 
 def first_matches(book: Book, search: str, limit: int) -> list[str]:
+    # Supply points are mostly runs of digits that all share, which the index is slow on.
+    if whole := book.store.find(Contract, limit=limit, supply_point=search_form(search)):
+        return [one.contract for one in whole]
     refresh_index(book)
     query = text(f"{_HITS} LIMIT :most").bindparams(phrase=_phrase(search), most=limit)
     return [code for (code,) in book.store.run(query)]

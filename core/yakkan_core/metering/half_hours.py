@@ -8,7 +8,7 @@ import numpy as np
 
 from yakkan_core.actions import action
 from yakkan_core.book import Book
-from yakkan_core.contracts.finding import contract_named
+from yakkan_core.contracts.finding import contract_named, list_contracts
 from yakkan_core.metering.runs import (
     NewDays,
     graded_month,
@@ -18,7 +18,7 @@ from yakkan_core.metering.runs import (
 )
 from yakkan_core.refusal import refusal
 from yakkan_sqlite.tables.metering import Run
-from yakkan_tariffs.months import DAY, day_in, month_of, months_through
+from yakkan_tariffs.months import DAY, day_in, month_of, months_through, shift
 from yakkan_tariffs.usage import MISSING, kwh_of
 
 LONGEST_SPAN = 3660
@@ -77,3 +77,34 @@ def remove_half_hours(book: Book, contract: str, first: date, last: date) -> int
                     under = load_runs(book.store, [code], [month]).get(code, [])
                     write_runs(change, [NewDays(code, month, grid, kept, under, grade)])
     return removed
+
+
+class MonthOfUse(NamedTuple):
+    contract: str
+    name: str
+    kwh: Decimal
+    missing: int
+
+
+def days_of_month(book: Book, contract: str, month: str) -> list[DayOfUse]:
+    return list_half_hours(book, contract, day_in(month, 1), day_in(shift(month, 1), 1) - DAY)
+
+
+def half_hourly_contracts(book: Book, month: str, limit: int, offset: int = 0) -> list[MonthOfUse]:
+    """Those that have any half-hours in the calendar month."""
+    query = "SELECT DISTINCT contract FROM run WHERE month = ? ORDER BY 1 LIMIT ? OFFSET ?"
+    with book.store.reading():
+        codes = [code for (code,) in book.store.sql(query, month, limit, offset)]
+        runs, found = load_runs(book.store, codes, [month]), []
+        for view in list_contracts(book, codes=codes):
+            code = view.record.contract
+            held = graded_month(runs[code], month).watt_hours
+            kwh = kwh_of(int(held[held >= 0].sum(dtype=np.int64)))
+            found.append(MonthOfUse(code, view.customer.name or "", kwh, int((held < 0).sum())))
+    return found
+
+
+def count_half_hourly(book: Book, month: str) -> int:
+    return int(
+        book.store.sql("SELECT count(DISTINCT contract) FROM run WHERE month = ?", month)[0][0]
+    )

@@ -1,5 +1,6 @@
 """The form for a reading, with its dates filled in where the book knows them."""
 
+from yakkan_core.billing.reading_sheet import reading_columns
 from yakkan_core.billing.views import Billed, HeldView
 from yakkan_core.book import Book
 from yakkan_core.contracts.finding import contract_named
@@ -39,10 +40,7 @@ def _form(book: Book, values: Fields, plan_code: str = "", editing: bool = False
     columns = ["contract", "from", "read_on", "kwh"]
     for plan in list_plans(book):
         if plan.code == (plan_code or contract.now.plan):
-            columns += plan.band_columns
-            columns += ["power_factor"] * plan.needs_power_factor
-            columns += ["max_kw"] * (plan.ratchet or plan.size_unit == "kw")
-            columns += ["reserve_max_kw"] * bool(contract.now.reserve_kw)
+            columns += reading_columns(plan, contract)
     columns += [name for name, value in values.items() if value and name not in columns]
     title = "ui.reading.edit" if editing else "ui.reading.new"
     return Form(

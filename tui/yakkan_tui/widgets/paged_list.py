@@ -21,6 +21,8 @@ PAGE = 50
 class Page(NamedTuple, Generic[R]):
     records: Sequence[R]
     total: int
+    # Counting stopped at `total`.
+    more: bool = False
 
 
 class PagedList(Vertical, Generic[R]):
@@ -47,6 +49,7 @@ class PagedList(Vertical, Generic[R]):
         self.grid = Grid(columns)
         self._fetch, self._empty = fetch, empty
         self._first = self._total = 0
+        self._more = False
 
     def compose(self) -> ComposeResult:
         yield self.grid
@@ -62,7 +65,7 @@ class PagedList(Vertical, Generic[R]):
             if first and not page.records:  # the list has shrunk
                 self._turn_to(max(0, min(page.total, first) - 1))
                 return
-            self._first, self._total = first, page.total
+            self._first, self._total, self._more = first, page.total, page.more
             self.grid.show(page.records, place - first)
             self.set_class(not page.records, "-empty")
             self._moved()
@@ -83,5 +86,7 @@ class PagedList(Vertical, Generic[R]):
 
     def _moved(self) -> None:
         place = self._first + self.grid.cursor_row + 1
-        self.border_subtitle = f"{place:,} / {self._total:,}" if self._total else ""
+        self.border_subtitle = (
+            f"{place:,} / {self._total:,}{'+' * self._more}" if self._total else ""
+        )
         self.post_message(self.Moved())

@@ -1,0 +1,35 @@
+"""The forms for what happens to a contract during supply."""
+
+from dataclasses import replace
+
+from yakkan_core.book import Book
+from yakkan_core.contracts.events import columns_not_for
+from yakkan_core.contracts.finding import contract_named
+from yakkan_core.entry.records import Fields
+from yakkan_core.messages import text
+from yakkan_core.pricing.plans import list_plans
+from yakkan_tui.dialogs.record_form import Form
+from yakkan_tui.widgets.field import kind_title
+
+_BY_PLAN = {"amperes", "kva", "kw", "reserve_kw", "standby_kw"}
+
+
+def dated_form(book: Book, kind: str, contract: str, held: Fields | None = None) -> Form:
+    """For `changes`, `prices` or `events`, with only the fields that apply."""
+    title = f"{contract}  {kind_title(kind)}"
+    form = Form(kind, title, held or {"contract": contract}, held is not None, fixed=["contract"])
+    if kind == "events":
+        return replace(form, needless=lambda typed: columns_not_for(typed["event"]))
+    view, plans = contract_named(book, contract), {one.code: one for one in list_plans(book)}
+    if kind == "prices":
+        own = [plans[state.plan] for state in view.states if state.plan in plans]
+        names = {name: name for plan in own for name in plan.prices}
+        columns = ["contract", "from", "name", "value", "through"]
+        return replace(form, columns=columns, choices={"name": names}, hint=text("ui.agreed.hint"))
+
+    def needless(typed: Fields) -> set[str]:
+        plan = plans.get(typed["plan"] or view.now.plan)
+        return _BY_PLAN - {plan.size_unit, *plan.options} if plan else set()
+
+    choices = {"plan": {code: f"{code}  {plan.title}" for code, plan in plans.items()}}
+    return replace(form, needless=needless, choices=choices, hint=text("ui.change.hint"))

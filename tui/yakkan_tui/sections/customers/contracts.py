@@ -1,0 +1,117 @@
+"""A list of contracts, and all that can be done with one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import ClassVar
+
+from rich.console import RenderableType
+
+from yakkan_core.contracts.finding import ContractView, State
+from yakkan_core.entry.records import Fields
+from yakkan_core.messages import text
+from yakkan_tui.dialogs.record_form import Form, RecordForm
+from yakkan_tui.dialogs.sheet import Sheet
+from yakkan_tui.forms.contract import contract_form, customer_form
+from yakkan_tui.forms.dated import dated_form
+from yakkan_tui.forms.reading import next_reading_form
+from yakkan_tui.keys import Keys, key
+from yakkan_tui.sections.customers.contract_page import ContractPage
+from yakkan_tui.sections.customers.moving import moving_out, sizing, taking_over
+from yakkan_tui.sections.listing import Listing
+from yakkan_tui.sections.readings.half_hours import show_half_hours
+from yakkan_tui.sections.section import Deed
+from yakkan_tui.widgets.details import pairs
+from yakkan_tui.widgets.field import label_of
+from yakkan_tui.widgets.grid import GridColumn
+
+_OF_CUSTOMER = ("customer", "name", "kana", "postal_code", "address", "phone")
+_OF_CONTRACT = ("start", "end", "reading_day", "supply_point", "site_address")
+
+
+def _size(state: State) -> str:
+    sizes = {"A": state.amperes, "kVA": state.kva, "kW": state.kw}
+    return " ".join(f"{size:f} {unit}" for unit, size in sizes.items() if size is not None)
+
+
+class ContractList(Listing[ContractView]):
+    EMPTY = "ui.empty.contracts"
+    DESCRIBED = True
+    BINDINGS: ClassVar[Keys] = [
+        key("f2,n", "add", "move_in"),
+        key("f3,e", "edit", "edit"),
+        key("f4,r", "reading", "reading"),
+    ]
+
+    def columns(self) -> Sequence[GridColumn[ContractView]]:
+        return [
+            GridColumn("field.contract", lambda one: one.record.contract),
+            GridColumn(
+                "field.name", lambda one: one.customer.name or one.record.customer, stretch=True
+            ),
+            GridColumn("field.plan", lambda one: one.now.plan),
+            GridColumn("ui.column.size", lambda one: _size(one.now), number=True),
+            GridColumn("field.end", lambda one: one.record.end or "", spare=True),
+            GridColumn("field.start", lambda one: one.record.start, spare=True),
+        ]
+
+    def describe(self, record: ContractView) -> tuple[str, RenderableType]:
+        facts = {name: getattr(record.customer, name) for name in _OF_CUSTOMER}
+        facts |= {"plan": record.now.plan, "size": _size(record.now)}
+        facts |= {name: getattr(record.record, name) for name in _OF_CONTRACT}
+        rows = [(label_of(name), str(value)) for name, value in facts.items() if value]
+        if len(record.states) > 1:
+            rows += [(f"{one.since} →", f"{one.plan} {_size(one)}") for one in record.states]
+        return record.record.contract, pairs(rows)
+
+    def fill(self, form: Form) -> None:
+        self.app.push_screen(RecordForm(self.book, form))
+
+    def starting_with(self) -> Fields:
+        return {}
+
+    def added(self, saved: Fields | None) -> None:
+        """Called when the form for a new contract closes."""
+
+    def action_add(self) -> None:
+        form = replace(contract_form(self.book), values=self.starting_with())
+        self.app.push_screen(RecordForm(self.book, form), self.added)
+
+    def action_edit(self) -> None:
+        if view := self.chosen:
+            self.fill(contract_form(self.book, view.record.contract))
+
+    def action_reading(self) -> None:
+        if view := self.chosen:
+            self.fill(next_reading_form(self.book, view.record.contract))
+
+    def deeds(self) -> Sequence[Deed]:
+        always = [
+            Deed(text("ui.move_in"), self.action_add),
+            Deed(text("ui.size"), lambda: self.ask(sizing())),
+        ]
+        if (view := self.chosen) is None:
+            return always
+        book, code, name = self.book, view.record.contract, view.customer.name or ""
+
+        def dated(kind: str) -> None:
+            self.fill(dated_form(book, kind, code))
+
+        def page() -> None:
+            self.app.push_screen(Sheet(f"{code}  {name}", ContractPage(self.sitting, code)))
+
+        return [
+            Deed(text("ui.contract.page"), page),
+            Deed(text("ui.change"), partial(dated, "changes")),
+            Deed(text("ui.agreed"), partial(dated, "prices")),
+            Deed(text("ui.event"), partial(dated, "events")),
+            Deed(text("ui.move_out"), lambda: self.ask(moving_out(book, view))),
+            Deed(text("ui.new_tenant"), lambda: self.ask(taking_over(book, view))),
+            Deed(text("ui.half_hours.show"), lambda: show_half_hours(self, code, name)),
+            Deed(text("ui.contract.correct"), self.action_edit),
+            Deed(
+                text("ui.customer.correct"),
+                lambda: self.fill(customer_form(book, view.record.customer)),
+            ),
+            *always,
+        ]
