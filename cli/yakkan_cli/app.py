@@ -18,6 +18,7 @@ from yakkan_cli import (
     customers,
     exporting,
     invoicing,
+    keeping,
     ledger,
     mending,
     pricing,
@@ -44,6 +45,7 @@ _SUBJECTS = (
     accounting,
     advising,
     syncing,
+    keeping,
     exporting,
     serving,
 )

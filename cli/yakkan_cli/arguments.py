@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from yakkan_core.messages import text
+from yakkan_cli.printing import tell
+from yakkan_core.keeping.places import place_warning
+from yakkan_core.messages import say, text
 from yakkan_core.refusal import Refused
 
 if TYPE_CHECKING:
@@ -74,7 +76,11 @@ def book_path(context: typer.Context) -> Path:
     from yakkan_core.book import default_path
 
     named: Path | None = context.obj
-    return named or default_path()
+    path = named or default_path()
+    if context.meta.get("warned") is None and (warning := place_warning(path)):
+        tell(text("cli.warning", message=say(warning)))
+    context.meta["warned"] = True
+    return path
 
 
 def open_book(context: typer.Context) -> "Book":

@@ -71,6 +71,8 @@ def issue(
         run = issue_invoices(
             book, month, day, customer, read_through, release, extras_alone, dry_run, progress
         )
+    for warning in run.warnings:
+        tell(text("cli.warning", message=say(warning)))
     if as_json:
         views = {"invoices": run.invoices, "held": run.held, "waiting": run.waiting}
         lists = {name: [one.as_json() for one in listed] for name, listed in views.items()}  # type: ignore[attr-defined]

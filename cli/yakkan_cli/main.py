@@ -8,6 +8,8 @@ from yakkan_core.messages import LANGUAGES, set_language, text
 from yakkan_core.refusal import Refused
 from yakkan_core.trouble import logged
 
+_INTERRUPTED = 130
+
 
 def _chosen_language(arguments: list[str]) -> str | None:
     """The help is worded before the arguments are parsed."""
@@ -24,6 +26,8 @@ def run(arguments: list[str]) -> int:
     try:
         build_app()(arguments, prog_name="yakkan")
     except SystemExit as exit:
+        if exit.code == _INTERRUPTED:
+            raise KeyboardInterrupt from None
         return exit.code if isinstance(exit.code, int) else 0
     except Refused as refused:
         if "--json" in arguments:
@@ -43,4 +47,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    sys.exit(run(sys.argv[1:]))
+    try:
+        sys.exit(run(sys.argv[1:]))
+    except KeyboardInterrupt:
+        print(text("cli.interrupted"), file=sys.stderr)
+        sys.exit(_INTERRUPTED)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from yakkan_core.refusal import Refused, refusal
-from yakkan_sqlite import identity, journal, schema
+from yakkan_sqlite import copying, identity, journal, schema
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.journal import Issuer
 from yakkan_sqlite.writing import OpenChange, open_change
@@ -37,8 +37,21 @@ def _system_user() -> str:
     return ""
 
 
-def _store_at(path: Path, shown_as: Path) -> Store:
-    return Store(path, lambda trouble: refusal(f"fault.book_{trouble}", path=shown_as))
+def store_at(path: Path, shown_as: Path | None = None) -> Store:
+    return Store(path, lambda trouble: refusal(f"fault.book_{trouble}", path=shown_as or path))
+
+
+def _migrate(store: Store) -> None:
+    """Never without a backup of the book as it was."""
+    with store.writing():  # a read-only book is refused before anything is made
+        pass
+    try:
+        copying.write_backup(store, copying.kept_path(store.path, "upgrade"))
+    except OSError as error:
+        folder = copying.backups_folder(store.path)
+        raise refusal("fault.cannot_write", path=folder, detail=error.strerror) from None
+    schema.migrate(store)
+    copying.thin(store.path, "upgrade")
 
 
 class _DryRun(Exception):
@@ -60,10 +73,10 @@ class Book:
                 pass
         if not path.is_file():
             raise refusal("fault.no_book", path=path)
-        store = _store_at(path, path)
+        store = store_at(path)
         try:
             if schema.format_of(store) < schema.FORMAT:
-                schema.migrate(store)
+                _migrate(store)
         except Refused:
             store.close()
             raise
@@ -111,7 +124,7 @@ def new_book(path: Path, keep: bool = True, joining: str | None = None) -> Itera
         schema.create_private(draft)
     except OSError as error:
         raise refusal("fault.cannot_write", path=path, detail=error.strerror) from None
-    book = Book(_store_at(draft, path), _system_user())
+    book = Book(store_at(draft, path), _system_user())
     try:
         schema.create_tables(book.store)
         book.store.set_local("book", joining or secrets.token_hex(16))

@@ -70,7 +70,9 @@ class Store:
         self._thread = threading.local()
 
     def _connect(self) -> sqlite3.Connection:
-        address = f"{self.path.absolute().as_uri()}?mode=rw"
+        # An administrator could write to a file that is marked read-only, but must not.
+        marked = self.path.exists() and not self.path.stat().st_mode & 0o222
+        address = f"{self.path.absolute().as_uri()}?mode={'ro' if marked else 'rw'}"
         if not address.startswith("file:///"):  # a Windows share: SQLite takes no host name
             address = address.replace("file://", "file:////", 1)
         driver = sqlite3.connect(address, _WAIT_SECONDS, uri=True, check_same_thread=False)
@@ -80,9 +82,12 @@ class Store:
         return driver
 
     def _name_the_trouble(self, context: ExceptionContext) -> None:
-        code = getattr(context.original_exception, "sqlite_errorcode", 0) & 0xFF
-        if code in _TROUBLES:
-            raise self.troubled(_TROUBLES[code]) from context.original_exception
+        if trouble := self.trouble_of(context.original_exception):
+            raise trouble from context.original_exception
+
+    def trouble_of(self, error: BaseException) -> Exception | None:
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+        return self.troubled(_TROUBLES[code]) if code in _TROUBLES else None
 
     def close(self) -> None:
         self.engine.dispose()

@@ -20,8 +20,9 @@ from yakkan_core.invoicing.charges import Extra, pending_charges
 from yakkan_core.invoicing.documents import InvoiceView, invoice_views
 from yakkan_core.invoicing.freezing import Press
 from yakkan_core.invoicing.standing import BillKey, Revision, not_void, revisions_of
+from yakkan_core.keeping.backups import daily_backup
 from yakkan_core.ledger.interest import pending_interest
-from yakkan_core.messages import note
+from yakkan_core.messages import Note, note
 from yakkan_core.syncing.clashes import field_clashes
 from yakkan_core.syncing.machines import require_issuer
 from yakkan_sqlite.tables.contracts import Contract
@@ -48,6 +49,7 @@ class IssueRun:
     held: list[HeldView] = field(default_factory=list)
     waiting: list[HeldView] = field(default_factory=list)
     deferred: list[Deferred] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
 
     @property
     def total(self) -> int:
@@ -82,6 +84,7 @@ def issue_invoices(
     only = None if customer is None else customer_named(book, customer).customer
     run = IssueRun(month, dry_run)
     refresh_drafts(book, month, None, progress)
+    run.warnings += [] if dry_run else daily_backup(book)
     # Under the write lock, so that no draft is stale and two runs cannot both issue a bill.
     with book.change("issue", month, dry_run) as change, current_drafts(book, month):
         if not dry_run:

@@ -1,0 +1,51 @@
+"""Backing up, restoring and checking a book."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from yakkan_cli.arguments import Json, book_path, flag, open_book
+from yakkan_cli.printing import print_json, tell
+from yakkan_core.messages import say, text
+
+commands = typer.Typer()
+
+
+@commands.command(help=text("cli.backup"))
+def backup(context: typer.Context, file: Path) -> None:
+    from yakkan_core.keeping.backups import back_up
+
+    print(text("cli.backup.done", path=back_up(open_book(context), file)))
+
+
+@commands.command(help=text("cli.restore"))
+def restore(context: typer.Context, file: Path) -> None:
+    from yakkan_core.keeping import backups
+
+    kept, new_machine = backups.restore(book_path(context), file)
+    print(text("cli.restore.done", path=book_path(context)))
+    if kept:
+        print(text("cli.restore.kept", path=kept))
+    if new_machine:
+        tell(text("cli.restore.confirm"))
+
+
+@commands.command(help=text("cli.check"))
+def check(
+    context: typer.Context,
+    repair: Annotated[bool, flag("--repair", "cli.check.repair")] = False,
+    as_json: Json = False,
+) -> None:
+    from yakkan_core.keeping.checking import check_book
+
+    checked = check_book(open_book(context), repair)
+    if as_json:
+        print_json(checked.as_json())
+    else:
+        for one in checked.repaired:
+            print(text("cli.check.repaired", finding=say(one)))
+        print(
+            *map(say, checked.findings) if checked.findings else [text("cli.check.sound")], sep="\n"
+        )
+    raise typer.Exit(1 if checked.findings else 0)

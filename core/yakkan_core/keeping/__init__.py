@@ -1,0 +1,1 @@
+"""Keeping a book safe: backups, restoring, and checking it."""

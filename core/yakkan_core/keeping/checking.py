@@ -1,0 +1,166 @@
+"""Verifying a book, and rebuilding what can be derived."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from sqlmodel import col
+
+from yakkan_core.actions import local_action
+from yakkan_core.book import Book
+from yakkan_core.messages import Note, in_both, note
+from yakkan_core.refusal import Refused, refusal
+from yakkan_sqlite import copying, journal
+from yakkan_sqlite.shapes import record_kinds, shape_of
+from yakkan_sqlite.store import Store
+from yakkan_sqlite.tables.journal import Change, Content
+from yakkan_tariffs.money import tax_within
+
+_NAMED = 5
+
+
+@dataclass(slots=True)
+class Checked:
+    # What is wrong now.
+    findings: list[Note]
+    repaired: list[Note] = field(default_factory=list)
+
+    def as_json(self) -> dict[str, object]:
+        lists = {"findings": self.findings, "repaired": self.repaired}
+        worded = {
+            name: [{"code": n.code, **in_both(n)} for n in notes] for name, notes in lists.items()
+        }
+        return {"sound": not self.findings, **worded}
+
+
+@local_action
+def check_book(book: Book, repair: bool = False) -> Checked:
+    """`repair` rebuilds the indexes and tables from the journal, after keeping a copy."""
+    found = _on_a_copy(book.store)
+    if not (repair and found):
+        return Checked(found)
+    try:
+        kept = copying.kept_path(book.path, "repair")
+        with copying.scratch_copy(book.store, kept.parent) as copy:
+            copy.close()
+            copy.path.replace(kept)
+    except OSError as error:
+        raise refusal("fault.cannot_write", path=book.path.parent, detail=error.strerror) from None
+    with book.store.writing():
+        book.store.sql("REINDEX")
+        # Tables are only as good as the journal that they are rebuilt from.
+        if not _journal_faults(book.store):
+            journal.rebuild(book.store)
+    left = _on_a_copy(book.store)
+    return Checked(left, [one for one in found if one not in left])
+
+
+def _on_a_copy(store: Store) -> list[Note]:
+    """The book stays free for others, and is left untouched."""
+    with TemporaryDirectory() as folder, copying.scratch_copy(store, Path(folder)) as copy:
+        return findings_in(copy)
+
+
+def findings_in(store: Store) -> list[Note]:
+    """It needs a store that it may write to, and leaves it as it was."""
+    try:
+        if faults := _journal_faults(store):
+            return faults
+        return [*_numbering(store), *_frozen_sums(store), *_against_the_journal(store)]
+    except Refused as refused:
+        if refused.faults[0].code != "BOOK_DAMAGED":
+            raise
+        return [refused.faults[0].reason]
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:_NAMED]) + (", …" if len(names) > _NAMED else "")
+
+
+def _journal_faults(store: Store) -> list[Note]:
+    if damage := copying.damage_in(store):
+        return [note("check.damaged", count=len(damage), places=_listed(damage))]
+    applied = store.find(Change, col(Change.position).is_not(None))
+    hashes, lost = {one.hash for one in applied}, []
+    for change in applied:
+        header = journal.Header.from_bytes(change.body)
+        whole = store.count(Content, hash=header.parts) == len(set(header.parts)) and all(
+            store.count(Content, hash=part.attached) == len(set(part.attached))
+            for part in journal.parts_of(store, header)
+        )
+        if not (whole and hashes.issuperset(header.seen)):
+            lost.append(f"{change.action} {change.at}")
+    lost += [hash for hash in journal.heads(store) if hash not in hashes]
+    return [note("check.journal", count=len(lost), changes=_listed(lost))] if lost else []
+
+
+class _TakenBack(Exception):
+    pass
+
+
+def _against_the_journal(store: Store) -> list[Note]:
+    found = []
+    tables = {kind: shape_of(model).key for kind, model in record_kinds().items()}
+    tables["provenance"] = ("kind", "record")
+    try:
+        with store.writing():
+            for kind in tables:
+                store.sql(f'CREATE TEMP TABLE "was_{kind}" AS SELECT * FROM main."{kind}"')
+            journal.rebuild(store)
+            for kind, key in tables.items():
+                names = " || ' ' || ".join(f'"{name}"' for name in key)
+                both = [f'SELECT * FROM "{table}"' for table in (kind, f"was_{kind}")]
+                sides = (
+                    f"SELECT {names} FROM ({' EXCEPT '.join(one)})" for one in (both, both[::-1])
+                )
+                if keys := [str(one).strip() for (one,) in store.sql(" UNION ".join(sides))]:
+                    found.append(
+                        note("check.table", table=kind, count=len(keys), keys=_listed(keys))
+                    )
+            raise _TakenBack
+    except _TakenBack:
+        return found
+
+
+def _numbering(store: Store) -> Iterator[Note]:
+    for series, before, serial in store.sql(
+        "SELECT * FROM (SELECT series, lag(serial, 1, 0) OVER (PARTITION BY series ORDER BY serial)"
+        " AS before, serial FROM invoice WHERE series NOT NULL) WHERE serial > before + 1"
+    ):
+        yield note("check.number_gap", first=f"{series}{before + 1:06}", count=serial - before - 1)
+    for (number,) in store.sql(
+        "SELECT number FROM invoice WHERE series NOT NULL AND id NOT IN (SELECT invoice FROM void)"
+        " GROUP BY number HAVING count(*) > 1"
+    ):
+        yield note("check.number_twice", number=number)
+
+
+_INVOICE_SUMS = """
+SELECT number, kind, total, taxable, tax, interest, json_extract(exhibit.body, '$.tax_rate'),
+  (SELECT coalesce(sum(total), 0) FROM issued_bill WHERE invoice = id),
+  (SELECT coalesce(sum(amount), 0) FROM invoice_item WHERE invoice = id),
+  (SELECT coalesce(sum(amount), 0) FROM invoice_item WHERE invoice = id AND taxable),
+  (SELECT coalesce(sum(amount), 0) FROM invoice_item WHERE invoice = id AND kind <> 'charge')
+FROM invoice LEFT JOIN exhibit ON exhibit.hash = retailer WHERE kind <> 'debt'
+"""
+_LINES = """
+SELECT DISTINCT number FROM issued_bill AS bill JOIN invoice ON invoice.id = bill.invoice
+WHERE NOT json_valid(body) OR rules NOT IN (SELECT hash FROM exhibit) OR bill.total * 100 <> (
+  SELECT coalesce(sum(sen(json_extract(value, '$[3]'))), 0) FROM json_each(body, '$.lines')
+  WHERE json_extract(value, '$[0]') IN (SELECT hash FROM exhibit))
+"""
+
+
+def _frozen_sums(store: Store) -> Iterator[Note]:
+    wrong = {number for (number,) in store.sql(_LINES)}
+    for number, kind, *stated, rate, bills, extras, taxed, interest in store.sql(_INVOICE_SUMS):
+        if kind == "invoice":
+            tax = tax_within(bills + taxed, Decimal(rate)) if rate else None
+            sound = stated == [bills + extras, bills + taxed, tax, interest]
+        else:
+            sound = stated[0] == stated[1] + stated[3]
+        wrong |= set() if sound else {number}
+    if wrong:
+        yield note("check.invoice_sums", count=len(wrong), numbers=_listed(sorted(wrong)))

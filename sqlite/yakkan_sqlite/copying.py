@@ -1,0 +1,95 @@
+"""Copying a live book, and the copies that are made without being asked for."""
+
+import secrets
+import shutil
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+from time import time
+
+from yakkan_sqlite import journal
+from yakkan_sqlite.schema import create_private
+from yakkan_sqlite.store import Store
+
+_NEWEST_KEPT, _MONTHS_KEPT = 7, 12
+
+
+def copy_into(store: Store, path: Path) -> None:
+    """One consistent state of the book, over whatever database is at `path`."""
+    with store.reading() as connection:
+        store.sql("SELECT count(*) FROM sqlite_master")  # takes the lock
+        source = connection.connection.driver_connection
+        assert source is not None
+        try:
+            with closing(sqlite3.connect(path, timeout=600)) as target:
+                source.backup(target)
+        except sqlite3.Error as error:
+            raise store.trouble_of(error) or error from None
+
+
+@contextmanager
+def scratch_copy(store: Store, folder: Path) -> Iterator[Store]:
+    """A private copy, removed afterwards unless it was given another name."""
+    copy = Store(folder / f".{secrets.token_hex(4)}.copying", store.troubled)
+    create_private(copy.path)
+    try:
+        copy_into(store, copy.path)
+        yield copy
+    finally:
+        copy.close()
+        copy.path.unlink(missing_ok=True)
+
+
+def damage_in(store: Store) -> list[str]:
+    """SQLite's own findings, and each change or content that is not what its hash says."""
+    found = [said for (said,) in store.sql("PRAGMA integrity_check(20)") if said != "ok"]
+    for table in () if found else ("change", "content"):
+        last = 0
+        query = (
+            f"SELECT rowid, hash, CAST(body AS BLOB) FROM {table}"
+            " WHERE rowid > ? ORDER BY rowid LIMIT 200"
+        )
+        while rows := store.sql(query, last):
+            last = rows[-1][0]
+            found += [f"{table} {hash}" for _, hash, body in rows if journal.digest(body) != hash]
+    return found
+
+
+def write_backup(store: Store, path: Path) -> None:
+    """It gets its name only once it is whole and verified."""
+    with scratch_copy(store, path.parent) as copy:
+        if damage_in(copy):
+            raise store.troubled("damaged")
+        copy.set_local("backup_at", str(journal.last_position(copy)))
+        copy.close()
+        copy.path.replace(path)
+
+
+def backups_folder(book: Path) -> Path:
+    return book.with_name(f"{book.name}.backups")
+
+
+def kept_path(book: Path, why: str) -> Path:
+    """A new name in the book's own backups folder. Names sort by time."""
+    folder = backups_folder(book)
+    folder.mkdir(mode=0o700, exist_ok=True)
+    return folder / f"{datetime.now():%Y-%m-%d-%H%M%S}-{secrets.token_hex(2)}-{why}.db"
+
+
+def has_room(book: Path) -> bool:
+    """For a copy, and as much again for the work that follows it."""
+    return shutil.disk_usage(book.absolute().parent).free > 2 * book.stat().st_size
+
+
+def thin(book: Path, why: str) -> None:
+    """Keep the newest few, and the first of each recent month."""
+    folder = backups_folder(book)
+    backups = sorted(folder.glob(f"*-{why}.db"))
+    firsts = {one.name[:7]: one for one in reversed(backups)}
+    kept = {*backups[-_NEWEST_KEPT:], *(firsts[month] for month in sorted(firsts)[-_MONTHS_KEPT:])}
+    unfinished = (one for one in folder.glob(".*.copying*") if one.stat().st_mtime < time() - 86400)
+    with suppress(OSError):
+        for old in (*(one for one in backups if one not in kept), *unfinished):
+            old.unlink()
