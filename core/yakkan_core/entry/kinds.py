@@ -10,13 +10,14 @@ from yakkan_core.contracts.customers import CUSTOMERS
 from yakkan_core.contracts.events import EVENTS
 from yakkan_core.contracts.relations import CUSTOMER_CHANGES, NOTES
 from yakkan_core.entry.columns import Kind
+from yakkan_core.entry.setting_rows import SETTING_ROWS
 from yakkan_core.invoicing.accounts import ACCOUNTS
 from yakkan_core.invoicing.charges import CHARGES
 from yakkan_core.ledger.payments import PAYMENTS
 from yakkan_core.metering.calendar import CALENDAR
 from yakkan_core.metering.demand import DEMAND
 from yakkan_core.metering.intervals import INTERVALS
-from yakkan_core.metering.readings import READINGS
+from yakkan_core.metering.readings import ESTIMATES, READINGS
 from yakkan_core.pricing.figures import INDICES
 from yakkan_core.pricing.jepx import JEPX
 from yakkan_core.pricing.prices import PRICES
@@ -30,6 +31,7 @@ KINDS = {
         CHANGES,
         READINGS,
         INTERVALS,
+        ESTIMATES,
         DEMAND,
         EVENTS,
         CALENDAR,
@@ -49,6 +51,7 @@ KINDS = {
         DEBTS,
         CREDITS,
         DEPOSITS,
+        SETTING_ROWS,
     )
 }
 

@@ -1,26 +1,31 @@
 """The tables that an export holds."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from yakkan_core.billing.bills import every, list_bills, list_held
+from yakkan_core.exporting.balances import BALANCE_TABLES
+from yakkan_core.exporting.describing import describing
+from yakkan_core.exporting.entered import HALF_HOURS, entered_tables
 from yakkan_core.exporting.money import MONEY_TABLES
 from yakkan_core.exporting.snapshot import Snapshot
 from yakkan_core.exporting.tables import Row, Table, columns, of_records, stored
-from yakkan_core.metering.readings import bands_of
+from yakkan_core.exporting.views import VIEWS
 from yakkan_core.pricing.figures import list_figures
-from yakkan_sqlite.tables.contracts import Contract, ContractChange, Customer, Event
-from yakkan_sqlite.tables.metering import Demand, Reading
-from yakkan_sqlite.tables.pricing import Price
+from yakkan_sqlite.tables import collecting
+from yakkan_sqlite.tables.ledger import Waiver
+from yakkan_sqlite.tables.receipts import Receipt, Remittance
+from yakkan_sqlite.tables.relations import CallNote, Letter, Succession
 
-_BANK_ACCOUNT = ("bank_code", "branch_code", "account_type", "account_number", "account_holder")
+_BANK_ACCOUNT = {"bank_code", "branch_code", "account_type", "account_number", "account_holder"}
+_BANK_ACCOUNT |= {"payer_number", "paid_into"}
+# Who someone is and where they live, and free text, which may tell either.
+_PERSONAL = {"name", "kana", "postal_code", "address", "phone", "email", "addressee"}
+_PERSONAL |= {"supply_point", "site_address", "payer", "member", "reference"}
+_PERSONAL |= {"description", "reason", "void_reason", "message", "message_ja"}
+_WHOLLY_PERSONAL = {"customer_changes", "notes", "members", "mandates"}
 _BILL = ("contract", "month", "first_day")
 _PERIOD = columns("contract month first_day last_day customer plan")
-
-
-def _bands(snapshot: Snapshot) -> Iterator[Row]:
-    for reading in stored(snapshot.book.store, Reading):
-        for band, kwh in bands_of(reading).items():
-            yield {"contract": reading.contract, "from": reading.since, "band": band, "kwh": kwh}
 
 
 def _figures(snapshot: Snapshot) -> Iterator[Row]:
@@ -48,22 +53,27 @@ def _held(snapshot: Snapshot) -> Iterator[Row]:
                 yield held.as_json() | {"month": month, "state": state}
 
 
+_REQUEST_LINES = of_records("request_lines", collecting.RequestLine, indexed=("customer",))
+
+
+def _request_lines(snapshot: Snapshot) -> Iterator[Row]:
+    requests = stored(snapshot.book.store, collecting.Request)
+    chosen = {one.id for one in requests if snapshot.selection.holds(one.day)}
+    return (row for row in _REQUEST_LINES.source(snapshot) if row["request"] in chosen)
+
+
+_DATED = ("date",)
 _TABLES = (
-    of_records("customers", Customer),
-    of_records("contracts", Contract, indexed=("customer",)),
-    of_records("changes", ContractChange),
-    of_records("events", Event),
-    of_records("readings", Reading).without({"bands"}),
-    Table("reading_bands", ("contract", "from", "band"), columns("contract from band kwh"), _bands),
-    of_records("demand", Demand),
-    of_records("prices", Price),
     Table(
-        "figures", ("series", "area", "month"), columns("series area month value source"), _figures
+        "figures",
+        ("series", "area", "month"),
+        columns("series area month") + columns("value", "decimal") + columns("source"),
+        _figures,
     ),
     Table(
         "bills",
         _BILL,
-        _PERIOD + columns("kwh total tax surcharge", whole=True),
+        _PERIOD + columns("kwh total tax surcharge", "integer"),
         _bills,
         indexed=("month", "customer"),
     ),
@@ -71,14 +81,47 @@ _TABLES = (
         "bill_lines",
         (*_BILL, "line"),
         columns("contract month first_day")
-        + columns("line", whole=True)
-        + columns("code label label_en quantity unit price amount clause"),
+        + columns("line", "integer")
+        + columns("code label label_en unit")
+        + columns("quantity price amount", "decimal")
+        + columns("clause"),
         _lines,
     ),
     Table("held_bills", _BILL, _PERIOD + columns("state code message message_ja expected"), _held),
     *MONEY_TABLES,
+    *BALANCE_TABLES,
+    of_records("waivers", Waiver, dated=_DATED),
+    of_records("receipts", Receipt, dated=_DATED),
+    of_records("remittances", Remittance, dated=_DATED),
+    of_records("mandates", collecting.Mandate),
+    of_records("agencies", collecting.Agency),
+    of_records("members", collecting.Member),
+    # What a file or a letter said is kept as JSON, with names and bank accounts within it.
+    of_records("requests", collecting.Request, dated=_DATED).without({"head"}),
+    replace(_REQUEST_LINES, source=_request_lines).without({"invoices", "body", "answer"}),
+    of_records("letters", Letter, dated=_DATED).without({"body"}),
+    of_records("notes", CallNote, indexed=("customer",), dated=_DATED),
+    of_records("successions", Succession),
 )
 
 
-def exported_tables(bank_accounts: bool = False) -> list[Table]:
-    return [table.without(() if bank_accounts else _BANK_ACCOUNT) for table in _TABLES]
+def _anonymous(table: Table) -> Table:
+    """It keeps its shape, so that the same queries work."""
+    if table.name in _WHOLLY_PERSONAL:
+        return replace(table, source=lambda snapshot: ())
+    if table.name == "invoice_items":  # a label is its charge's description
+        return replace(table, blank={"label"})
+    return replace(table, blank=_PERSONAL.difference(table.key))
+
+
+def exported_tables(snapshot: Snapshot, bank_accounts: bool) -> list[Table]:
+    selection = snapshot.selection
+    bank_accounts = bank_accounts and not selection.anonymous
+    tables = [*entered_tables(snapshot, bank_accounts), *_TABLES]
+    if selection.half_hours:
+        tables.append(HALF_HOURS)
+    if selection.anonymous:
+        tables = list(map(_anonymous, tables))
+    if not bank_accounts:
+        tables = [table.without(_BANK_ACCOUNT) for table in tables]
+    return [*describing([*VIEWS, *tables]), *tables]

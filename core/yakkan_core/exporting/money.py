@@ -40,10 +40,15 @@ def _documents(store: Store, ids: set[str]) -> dict[str, Row]:
     }
 
 
+def _chosen(snapshot: Snapshot, invoice: Invoice) -> bool:
+    """June's bills may be invoiced in July, and that invoice belongs to both."""
+    return snapshot.selection.holds(invoice.day) or snapshot.selection.holds(invoice.month)
+
+
 def _invoices(snapshot: Snapshot) -> Iterator[Row]:
     store = snapshot.book.store
     voids = {one.invoice: one for one in store.find(Void)}
-    for one in stored(store, Invoice):
+    for one in filter(partial(_chosen, snapshot), stored(store, Invoice)):
         void = voids.get(one.id)
         undone = {"voided_on": void and void.day, "void_reason": void and void.reason}
         yield _fields(one) | undone | {"owed": 0 if void else one.total}
@@ -64,8 +69,9 @@ def _issued_bills(snapshot: Snapshot) -> Iterator[Row]:
 def _items(snapshot: Snapshot) -> Iterator[Row]:
     store = snapshot.book.store
     for items in batches(stored(store, InvoiceItem), _BATCH):
-        documents = _documents(store, {one.invoice for one in items})
-        for one in items:
+        found = store.find(Invoice, id={one.invoice for one in items})
+        documents = _documents(store, {one.id for one in found if _chosen(snapshot, one)})
+        for one in (one for one in items if one.invoice in documents):
             more = {"label": say(Note(*json.loads(one.label)), "ja"), "taxable": int(one.taxable)}
             yield {**_fields(one), **documents[one.invoice], **more}
 
@@ -91,13 +97,13 @@ def _charges(snapshot: Snapshot) -> Iterator[Row]:
             yield _fields(one) | {"taxable": int(one.taxable != "no"), "invoice": number}
 
 
-_POSTING = columns("invoice reference method reverses reversed_on")
+_POSTING = columns("invoice reference method receipt reverses reversed_on")
 MONEY_TABLES = (
     Table(
         "invoices",
         ("id",),
         columns("id number kind customer account month date due")
-        + columns("total taxable tax interest owed", whole=True)
+        + columns("total taxable tax interest owed", "integer")
         + columns("settlement voided_on void_reason"),
         _invoices,
         indexed=("number", "customer", "month"),
@@ -106,41 +112,43 @@ MONEY_TABLES = (
         "issued_bills",
         ("invoice_id", "contract", "month", "first_day"),
         columns("invoice_id invoice customer contract month first_day last_day plan")
-        + columns("kwh total surcharge waived revision stands", whole=True)
+        + columns("kwh total surcharge waived revision stands", "integer")
         + columns("voided_on"),
         _issued_bills,
         indexed=("contract",),
+        dated=("month",),
     ),
     Table(
         "invoice_items",
         ("invoice_id", "place"),
         columns("invoice_id invoice customer kind label")
-        + columns("place amount taxable", whole=True)
+        + columns("place amount taxable", "integer")
         + columns("voided_on"),
         _items,
     ),
     Table(
         "payments",
         ("id",),
-        columns("id customer date") + columns("amount", whole=True) + _POSTING,
+        columns("id customer date") + columns("amount", "integer") + _POSTING,
         partial(_postings, payments=True),
         indexed=("customer",),
+        dated=("date",),
     ),
     Table(
         "postings",
         ("id",),
-        columns("id kind customer date")
-        + columns("amount owed deposit tax", whole=True)
-        + _POSTING,
+        columns("id kind customer date") + columns("amount owed deposit tax", "integer") + _POSTING,
         partial(_postings, payments=False),
         indexed=("customer",),
+        dated=("date",),
     ),
     Table(
         "charges",
         ("id",),
         columns("id customer account contract date description")
-        + columns("amount taxable", whole=True)
+        + columns("amount taxable", "integer")
         + columns("invoice"),
         _charges,
+        dated=("date",),
     ),
 )

@@ -7,7 +7,7 @@ from yakkan_core.metering.runs import load_runs, months_with_runs
 from yakkan_core.pricing.rates import catalogue_of
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.contracts import Contract
-from yakkan_sqlite.tables.metering import Reading
+from yakkan_sqlite.tables.metering import Estimate, Reading
 from yakkan_tariffs.months import DAY, months_through
 from yakkan_tariffs.periods import Schedule, first_bill_month, period_between
 
@@ -15,7 +15,7 @@ _BATCH = 1000
 
 
 def metered_months(store: Store) -> list[str]:
-    """Every bill month that a reading or a half-hour falls in, whether or not it has drafts."""
+    """Every bill month that a reading, estimate or half-hour falls in, with drafts or not."""
     catalogue, schedules = catalogue_of(store), Schedules(store)
     codes = [code for (code,) in store.sql("SELECT contract FROM contract")]
     months: set[str] = set()
@@ -34,6 +34,10 @@ def _read(store: Store, batch: dict[str, tuple[Contract, Schedule]]) -> Iterator
         contract, schedule = batch[one.contract]
         days = (contract.start, contract.end, one.since, one.read_on)
         yield period_between(schedule, *days, one.month, one.cycle_from, one.cycle_to).month
+    for estimate in store.find(Estimate, contract=list(batch)):
+        contract, schedule = batch[estimate.contract]
+        days = (contract.start, contract.end, estimate.since, estimate.read_on)
+        yield period_between(schedule, *days, None, None, None).month
 
 
 def _half_hourly(store: Store, batch: dict[str, tuple[Contract, Schedule]]) -> Iterator[str]:

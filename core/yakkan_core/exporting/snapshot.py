@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 
 from yakkan_core.book import Book
 from yakkan_core.exporting.months import metered_months
+from yakkan_core.exporting.selection import Selection
 from yakkan_core.refusal import refusal
 
 
@@ -17,11 +18,13 @@ class Snapshot:
     book: Book
     # The bill months to be exported.
     months: list[str]
+    selection: Selection
 
 
 @contextmanager
-def snapshot_of(book: Book) -> Iterator[Snapshot]:
+def snapshot_of(book: Book, selection: Selection) -> Iterator[Snapshot]:
     """A private copy, so that writers wait for the copying alone and not for the rating."""
+    selection = selection.checked()
     with TemporaryDirectory(prefix="yakkan-") as folder:
         path = Path(folder) / "snapshot.db"
         try:
@@ -33,4 +36,5 @@ def snapshot_of(book: Book) -> Iterator[Snapshot]:
         except sqlite3.OperationalError as error:
             raise refusal("fault.cannot_write", path=folder, detail=error) from None
         with Book.open(path) as copied:
-            yield Snapshot(copied, metered_months(copied.store))
+            months = list(filter(selection.holds, metered_months(copied.store)))
+            yield Snapshot(copied, months, selection)

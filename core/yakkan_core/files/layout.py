@@ -23,7 +23,7 @@ _TITLE_UNIT = re.compile(r"(?:単位|units?)\s*[:=は]?\s*([^\s,()、。]+)|[(\[
 _MAY_BE_TOTAL = re.compile("計|[Tt][Oo][Tt][Aa][Ll]|[Ss][Uu][Mm]").search
 _AMOUNT = re.compile(r"[-▲△¥\\]*([0-9][0-9,.]*\D{0,4})?")
 # How a cell is kept from being taken for a number or a formula.
-_GUARDED = re.compile(r"""="(.*)"|'([-=+@＝＋－＠].*|[0-9][-0-9]*)""")
+_GUARDED = re.compile(r"""="(.*)"|'('*(?:[-=+@＝＋－＠].*|[0-9][-0-9]*))""")
 
 
 class Layout(NamedTuple):

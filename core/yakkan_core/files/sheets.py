@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,6 +12,9 @@ from pathlib import Path
 from yakkan_core.refusal import refusal
 from yakkan_sqlite.schema import create_private, is_a_book
 
+# An import takes one apostrophe off, so text that only looks guarded gets one too.
+_NEEDS_GUARD = re.compile(r"'*\s*[-=+@＝＋－＠]|'+[0-9][-0-9]*$").match
+
 
 def inert(value: object) -> str:
     """A cell that no spreadsheet takes for a formula. Numbers keep their sign."""
@@ -18,7 +22,7 @@ def inert(value: object) -> str:
         return ""
     if isinstance(value, Decimal):
         return f"{value:f}"
-    if isinstance(value, str) and value.lstrip().startswith(tuple("=+-@＝＋－＠")):
+    if isinstance(value, str) and _NEEDS_GUARD(value):
         return f"'{value}"
     return str(value)
 

@@ -11,10 +11,13 @@ from yakkan_core.contracts.states import outside_supply
 from yakkan_core.entry import values
 from yakkan_core.entry.columns import CONTRACT, Column, Kind, Row
 from yakkan_core.entry.entering import Entry, value_of
+from yakkan_core.messages import note
 from yakkan_core.metering import registers
+from yakkan_core.metering.estimates import MARK
 from yakkan_core.pricing.plans import band_columns
+from yakkan_sqlite.store import as_json
 from yakkan_sqlite.tables.contracts import Contract
-from yakkan_sqlite.tables.metering import Reading
+from yakkan_sqlite.tables.metering import Estimate, Reading
 from yakkan_tariffs.money import plain
 from yakkan_tariffs.months import DAY
 
@@ -22,7 +25,11 @@ _BAND = "kwh_"
 
 
 def bands_of(reading: Reading) -> dict[str, Decimal]:
-    pairs = (pair.split("=") for pair in (reading.bands or "").split())
+    return bands_in(reading.bands)
+
+
+def bands_in(text: str | None) -> dict[str, Decimal]:
+    pairs = (pair.split("=") for pair in (text or "").split())
     return {name: Decimal(kwh) for name, kwh in pairs}
 
 
@@ -115,6 +122,40 @@ READINGS = Kind(
     ),
     _take,
     verify_readings,
+    more_columns=_band_column,
+    as_columns=_as_columns,
+)
+
+
+def _take_estimates(entry: Entry, rows: list[Row]) -> None:
+    contracts = entry.contracts_of(rows, value_of("since"))
+    held = {
+        (one.contract, one.since, one.kwh)
+        for one in entry.store.find(Estimate, contract=list(contracts))
+    }
+    for row in rows:
+        _gather_bands(entry, row)
+        if row.sound:
+            code, first, close = (row.values[name] for name in ("contract", "since", "read_on"))
+            _check_dates(entry, row, first, close, contracts[code])
+            if (code, first, row.values["kwh"]) not in held:  # else its own working stays
+                row.values["working"] = as_json([note(MARK)])
+    entry.write(Estimate, rows)
+
+
+# Use that was agreed elsewhere, such as in the book that an export came from.
+ESTIMATES = Kind(
+    "estimates",
+    Estimate,
+    (
+        *CONTRACT,
+        Column("from", values.day, "2026-05-12", required=True, stored_as="since"),
+        Column("read_on", values.day, "2026-06-12", required=True),
+        Column("kwh", values.kwh, "260", required=True),
+        Column("power_factor", values.power_factor),
+        Column("max_kw", values.kilowatts),
+    ),
+    _take_estimates,
     more_columns=_band_column,
     as_columns=_as_columns,
 )
