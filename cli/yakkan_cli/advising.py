@@ -17,8 +17,8 @@ from yakkan_cli.arguments import (
     pairs_in,
     parsed_by,
 )
-from yakkan_cli.collecting import bytes_of
 from yakkan_cli.printing import print_json, print_table, progress_bar, tell
+from yakkan_core.files.sheets import bytes_of
 from yakkan_core.messages import Note, say, text
 
 if TYPE_CHECKING:

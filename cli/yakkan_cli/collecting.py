@@ -10,8 +10,7 @@ import typer
 
 from yakkan_cli.arguments import Csv, Customer, Day, DryRun, Json, day_option, flag, open_book
 from yakkan_cli.printing import print_json, print_rows, tell, warn
-from yakkan_core.messages import in_both, note, say, text
-from yakkan_core.refusal import Fault, Refused
+from yakkan_core.messages import in_both, say, text
 
 if TYPE_CHECKING:
     from yakkan_core.collecting.failures import Failure
@@ -28,14 +27,6 @@ OldDebts = Annotated[bool, flag("--old-debts", "cli.requests.old_debts")]
 SkipFaulty = Annotated[bool, flag("--skip-faulty", "cli.requests.skip_faulty")]
 _REQUEST = ("id", "method", "agency", "date", "state", "lines", "total", "paid", "failed")
 _REMITTANCE = ("id", "agency", "date", "amount", "fee")
-
-
-def bytes_of(file: Path) -> bytes:
-    try:
-        return file.read_bytes()
-    except OSError as error:
-        reason = note("fault.cannot_read", detail=error.strerror)
-        raise Refused([Fault(reason, file=str(file))]) from None
 
 
 def _request(make: Callable[[], "Made"], out: Path, dry_run: bool, as_json: bool) -> None:
@@ -105,6 +96,7 @@ def debit_result(
     context: typer.Context, file: Path, dry_run: DryRun = False, as_json: Json = False
 ) -> None:
     from yakkan_core.collecting.debit_results import read_debit_result
+    from yakkan_core.files.sheets import bytes_of
 
     outcome = read_debit_result(open_book(context), bytes_of(file), str(file), dry_run)
     _print_outcome(outcome, dry_run, as_json)
@@ -134,6 +126,7 @@ def agency_result(
     context: typer.Context, name: str, file: Path, dry_run: DryRun = False, as_json: Json = False
 ) -> None:
     from yakkan_core.collecting.agency_results import read_agency_result
+    from yakkan_core.files.sheets import bytes_of
 
     outcome = read_agency_result(open_book(context), name, bytes_of(file), str(file), dry_run)
     _print_outcome(outcome, dry_run, as_json)

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from yakkan_cli.arguments import Csv, DryRun, Json, flag, open_book, parsed_by, yen_option
-from yakkan_cli.collecting import bytes_of
 from yakkan_cli.printing import print_json, print_rows, print_table, tell
 from yakkan_cli.records import print_report
 from yakkan_core.messages import text
@@ -57,6 +56,7 @@ def read(
     as_json: Json = False,
 ) -> None:
     from yakkan_core.collecting.statements import read_statements
+    from yakkan_core.files.sheets import bytes_of
 
     contents = {str(file): bytes_of(file) for file in files}
     print_report(read_statements(open_book(context), contents, dry_run), as_json)

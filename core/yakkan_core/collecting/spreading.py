@@ -73,6 +73,24 @@ def list_receipts(
     return _views(book.store, where, int(unidentified), -1 if limit is None else limit, offset)
 
 
+def count_receipts(book: Book, unidentified: bool = True) -> tuple[int, int]:
+    """How many `list_receipts` has, and the yen of them that is unidentified."""
+    query = f"SELECT count(*), sum(unidentified) FROM ({_VIEWS} WHERE unidentified OR NOT ?)"
+    ((count, yen),) = book.store.sql(query, int(unidentified))
+    return count, yen or 0
+
+
+def shares_in(invoices: str, customers: str) -> list[Share]:
+    """Each is names apart by spaces, and a name may be followed by `=YEN`."""
+    shares = []
+    for column, typed in (("invoice", invoices), ("customer", customers)):
+        for one in values.folded(typed).split():
+            name, given, yen = one.partition("=")
+            amount = values.read(values.yen, yen, column) if given else None
+            shares.append(Share(**{column: name}, amount=amount))
+    return shares
+
+
 def receipt_named(store: Store, id: str) -> ReceiptView:
     found = _views(store, "id = ?", values.folded(id).strip())
     if not found:

@@ -9,11 +9,20 @@ from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 
-from yakkan_core.refusal import refusal
+from yakkan_core.messages import note
+from yakkan_core.refusal import Fault, Refused, refusal
 from yakkan_sqlite.schema import create_private, is_a_book
 
 # An import takes one apostrophe off, so text that only looks guarded gets one too.
 _NEEDS_GUARD = re.compile(r"'*\s*[-=+@＝＋－＠]|'+[0-9][-0-9]*$").match
+
+
+def bytes_of(file: Path) -> bytes:
+    try:
+        return file.read_bytes()
+    except OSError as error:
+        reason = note("fault.cannot_read", detail=error.strerror)
+        raise Refused([Fault(reason, file=str(file))]) from None
 
 
 def inert(value: object) -> str:

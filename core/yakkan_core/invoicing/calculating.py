@@ -141,6 +141,15 @@ def _evaded(book: Book, contract: str, months: list[str]) -> Worked:
     return max(evaded, 0), steps
 
 
+def fees_of(book: Book, contract: str) -> dict[str, str]:
+    """The fees that the contract's terms name today, each with its label."""
+    record, supply = supply_of(book, contract)
+    plan = plan_of(book, record, supply, today())
+    if not plan.one_off.fees:
+        raise refusal("fault.not_in_terms", "contract", plan=plan.code)
+    return {name: rule.label for name, rule in plan.one_off.fees.items()}
+
+
 @action
 def calculate_fee(
     book: Book,

@@ -141,9 +141,21 @@ def send_letters(
 
 
 @action
-def list_letters(book: Book, day: date | None = None, customer: str | None = None) -> list[Chase]:
+def list_letters(
+    book: Book,
+    day: date | None = None,
+    customer: str | None = None,
+    limit: int | None = None,
+    offset: int = 0,
+) -> list[Chase]:
     """The log, newest first."""
     conditions = [] if day is None else [Letter.day == day]
     if customer is not None:
         conditions.append(Letter.customer == customer_named(book, customer).customer)
-    return list(map(_sent, book.store.find(Letter, *conditions, order_by=[col(Letter.day).desc()])))
+    newest = [col(Letter.day).desc()]
+    found = book.store.find(Letter, *conditions, order_by=newest, limit=limit, offset=offset)
+    return list(map(_sent, found))
+
+
+def count_letters(book: Book) -> int:
+    return book.store.count(Letter)

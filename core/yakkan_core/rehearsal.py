@@ -1,0 +1,15 @@
+"""Seeing what an action would do, by doing it and taking it back."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from yakkan_core.book import Book
+
+R = TypeVar("R")
+
+
+def rehearsed(book: Book, act: Callable[[], R]) -> R:
+    """It gives the result or the refusal that the action would. `act` must write no file."""
+    with book.change("rehearse", dry_run=True):
+        result = act()
+    return result  # noqa: RET504 - a dry run leaves the block by rolling back
