@@ -12,6 +12,9 @@ from yakkan_core.messages import text
 from yakkan_tui.dialogs.menu import Menu
 from yakkan_tui.holding import Holder
 from yakkan_tui.keys import Keys, key
+from yakkan_tui.money.closing import Closing
+from yakkan_tui.money.invoices import Invoices
+from yakkan_tui.money.section import Money
 from yakkan_tui.sections.bills import Bills
 from yakkan_tui.sections.customers.searching import Contracts
 from yakkan_tui.sections.readings import Readings
@@ -23,6 +26,9 @@ SECTIONS: dict[str, type[Section]] = {
     "contracts": Contracts,
     "readings": Readings,
     "bills": Bills,
+    "invoices": Invoices,
+    "money": Money,
+    "closing": Closing,
 }
 
 

@@ -1,0 +1,1 @@
+"""The sections for invoices, money and closing."""

@@ -1,0 +1,161 @@
+"""The Closing section: a month's tie-out, past closings and the journal."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from rich.console import RenderableType
+
+from yakkan_core.accounting.closing import MonthFigures, close_month, list_closings
+from yakkan_core.accounting.entries import closed_through
+from yakkan_core.accounting.journal import JournalLine, formats, journal_csv, month_journal
+from yakkan_core.actions import Progress
+from yakkan_core.billing.explaining import yen
+from yakkan_core.book import today
+from yakkan_core.messages import text
+from yakkan_core.refusal import refusal
+from yakkan_core.settings import list_settings
+from yakkan_tui.dialogs.task import Answers, Ask, Task
+from yakkan_tui.keys import Keys, key
+from yakkan_tui.money.asking import saving, stacked, table
+from yakkan_tui.money.ledgers import MONTH_KEYS, Worked, column, kind_name, yen_column
+from yakkan_tui.money.moving_in import MovingIn, Parallel
+from yakkan_tui.money.returns import ReturnFigures
+from yakkan_tui.sections.section import Deed, Section
+from yakkan_tui.sections.tabbed import Tabbed
+from yakkan_tui.widgets.grid import GridColumn
+
+Figure = tuple[str, str]
+_SIGNS = {"opening": " ", "billed": "+", "received": "−", "adjustments": "±", "closing": "="}
+
+
+def _tie_out(figures: MonthFigures, by_kind: bool = True) -> list[Figure]:
+    *moves, closing = (
+        (f"{sign} {text(f'field.{name}')}", yen(getattr(figures, name)))
+        for name, sign in _SIGNS.items()
+    )
+    kinds = [(f"    {kind_name(kind)}", yen(amount)) for kind, amount in figures.adjusted.items()]
+    return [*moves, *(kinds if by_kind else ()), closing]
+
+
+def _beside(figures: MonthFigures) -> list[Figure]:
+    rows = [(f"  {text(f'field.held.{name}')}", yen(held)) for name, held in figures.held.items()]
+    unbilled = figures.unbilled
+    about = text("ui.money.unbilled", kwh=yen(unbilled.kwh), unknown=yen(unbilled.unknown))
+    return [*rows, (f"  {about}", yen(unbilled.yen))]
+
+
+class TieOut(Worked[Figure]):
+    BINDINGS: ClassVar[Keys] = [key("f2,c", "close", "close"), *MONTH_KEYS]
+
+    def columns(self) -> Sequence[GridColumn[Figure]]:
+        return [
+            GridColumn("ui.money.tie_out", lambda row: row[0], stretch=True),
+            GridColumn("field.yen", lambda row: row[1], number=True),
+        ]
+
+    def subject(self) -> str:
+        return self.sitting.month
+
+    def _is_closed(self, month: str) -> bool:
+        return month <= (closed_through(self.book.store) or "")
+
+    def work_out(self, progress: Progress) -> tuple[Sequence[Figure], str]:
+        figures = close_month(self.book, self.sitting.month, dry_run=True)
+        state = "ui.money.closed" if self._is_closed(figures.month) else "ui.money.not_closed"
+        return [*_tie_out(figures), ("", ""), *_beside(figures)], text(state)
+
+    def deeds(self) -> Sequence[Deed]:
+        return [Deed(text("ui.money.close", month=self.sitting.month), self.action_close)]
+
+    def action_close(self) -> None:
+        month = self.sitting.month
+
+        def preview(given: Answers, _: object) -> RenderableType:
+            if self._is_closed(month):
+                raise refusal("ui.money.close.already", month=month)
+            rows = _tie_out(close_month(self.book, month, dry_run=True), by_kind=False)
+            early = [text("ui.money.close.early")] if month == f"{today():%Y-%m}" else []
+            will = text("ui.money.close.will", month=month)
+            return stacked(table(("", ""), rows, last_is_sum=True), "", will, *early)
+
+        title, done = text("ui.money.close", month=month), text("ui.money.close.done", month=month)
+        self.ask(Task(title, lambda *_: close_month(self.book, month), (), preview, lambda _: done))
+
+
+class Closings(Worked[MonthFigures]):
+    EMPTY = "ui.money.empty.closings"
+
+    def columns(self) -> Sequence[GridColumn[MonthFigures]]:
+        def edge(name: str) -> GridColumn[MonthFigures]:
+            return GridColumn(f"ui.money.{name}", lambda one: yen(getattr(one, name)), number=True)
+
+        moves = map(yen_column, ("billed", "received", "adjustments"))
+        return [column("month"), edge("opening"), *moves, edge("closing")]
+
+    def subject(self) -> str:
+        return text("ui.money.closings")
+
+    def work_out(self, progress: Progress) -> tuple[Sequence[MonthFigures], str]:
+        return list_closings(self.book), ""
+
+    async def action_open(self) -> None:
+        if self.chosen:
+            self.sitting.month = self.chosen.month
+            self.go("closing", "close")
+
+
+class Journal(Worked[JournalLine]):
+    EMPTY = "ui.money.empty.journal"
+    BINDINGS: ClassVar[Keys] = [key("f2,w", "write", "csv"), *MONTH_KEYS]
+
+    def columns(self) -> Sequence[GridColumn[JournalLine]]:
+        return [
+            column("date", "day"),
+            GridColumn("field.kind", lambda line: kind_name(line.kind), stretch=True),
+            *(column("debit"), column("credit"), yen_column("amount")),
+            *(yen_column("tax", spare=True), yen_column("entries", spare=True)),
+        ]
+
+    def subject(self) -> str:
+        return self.sitting.month
+
+    def work_out(self, progress: Progress) -> tuple[Sequence[JournalLine], str]:
+        names = list_settings(self.book)
+        rows = [
+            one._replace(debit=names[f"account_{one.debit}"], credit=names[f"account_{one.credit}"])
+            for one in month_journal(self.book, self.sitting.month)
+        ]
+        return rows, text("ui.money.sums", count=len(rows), total=yen(sum(r.amount for r in rows)))
+
+    def deeds(self) -> Sequence[Deed]:
+        return [Deed(text("ui.money.journal.write"), self.action_write)]
+
+    def action_write(self) -> None:
+        month, products = self.sitting.month, {n: text(f"ui.money.product.{n}") for n in formats()}
+        self.ask(
+            saving(
+                f"{text('ui.money.journal.write')}  {month}",
+                f"journal-{month}.csv",
+                lambda given: journal_csv(self.book, month, given["format"]),
+                Ask(
+                    "format",
+                    str,
+                    next(iter(products)),
+                    True,
+                    text("ui.money.ask.product"),
+                    products,
+                ),
+            )
+        )
+
+
+class Closing(Tabbed):
+    def panes(self) -> Sequence[Section]:
+        return [
+            TieOut(self.sitting, "close"),
+            Closings(self.sitting, "closings"),
+            Journal(self.sitting, "journal"),
+            ReturnFigures(self.sitting, "returns"),
+            Parallel(self.sitting, "parallel"),
+            MovingIn(self.sitting, "moving_in"),
+        ]

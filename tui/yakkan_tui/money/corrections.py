@@ -1,0 +1,163 @@
+"""Issued bills that today's records would change: was beside now, and settling them."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import ClassVar
+
+from rich.console import RenderableType
+
+from yakkan_core.actions import Progress
+from yakkan_core.billing.explaining import yen
+from yakkan_core.billing.views import HeldView
+from yakkan_core.entry import values
+from yakkan_core.invoicing.comparing import compared_lines
+from yakkan_core.invoicing.correcting import (
+    SETTLEMENTS,
+    CorrectionRun,
+    apply_corrections,
+    find_corrections,
+)
+from yakkan_core.invoicing.differences import Correction
+from yakkan_core.messages import say, text
+from yakkan_core.refusal import refusal
+from yakkan_core.rehearsal import rehearsed
+from yakkan_tui.dialogs.reader import Reader
+from yakkan_tui.dialogs.task import Answers, Ask, Task
+from yakkan_tui.keys import Keys, key
+from yakkan_tui.money.asking import day_ask, lines, optional, stacked, table
+from yakkan_tui.money.document import show_document
+from yakkan_tui.money.ledgers import Worked, amount, column
+from yakkan_tui.sections.section import Deed
+from yakkan_tui.widgets.grid import GridColumn
+
+# A held bill cannot be compared, but is listed so that it is not forgotten.
+Found = Correction | HeldView
+
+
+def _name(one: Found) -> str:
+    return (
+        one.was_bills[0].customer_name if isinstance(one, Correction) else one.customer_name
+    ) or one.customer
+
+
+def _figure(name: str, form: str) -> GridColumn[Found]:
+    def cell(one: Found) -> str:
+        if isinstance(one, Correction):
+            return format(getattr(one, name), form)
+        return text("ui.money.correct.held") if name == "now" else ""
+
+    return GridColumn(f"field.{name}", cell, number=True)
+
+
+def side_by_side(one: Correction, every_line: bool) -> RenderableType:
+    was, now = (sum(bill.kwh for bill in bills) for bills in (one.was_bills, one.now_bills))
+    rows = [("kWh", f"{was:,}", f"{now:,}", f"{now - was:+,}")] if was != now else []
+    for line in compared_lines(one.was_bills, one.now_bills):
+        moved = ("+" * (line.difference > 0) + yen(line.difference)) if line.difference else ""
+        if moved or every_line:
+            rows.append((line.label, amount(line.was), amount(line.now), moved))
+    rows.append((text("field.total"), yen(one.was), yen(one.now), f"{one.difference:+,}"))
+    heads = ("", *(text(f"field.{name}") for name in ("was", "now", "difference")))
+    return stacked(*map(say, one.why), table(heads, rows, last_is_sum=True))
+
+
+def _will_settle(run: CorrectionRun) -> RenderableType:
+    if not run.corrections:
+        raise refusal("ui.money.correct.nothing")
+    rows = []
+    for way, sign in (("more", 1), ("less", -1)):
+        if moved := [one.difference for one in run.corrections if one.difference * sign > 0]:
+            rows.append((text(f"ui.money.correct.{way}"), yen(len(moved)), f"{sum(moved):+,}"))
+    documents = []
+    for settlement in SETTLEMENTS:
+        if made := [one for one in run.documents if one.settlement == settlement]:
+            facts = {"count": yen(len(made)), "total": f"{sum(one.total for one in made):+,}"}
+            documents.append(text(f"ui.money.correct.will.{settlement}", **facts))
+    heads = ("", text("field.bills"), text("field.yen"))
+    return stacked(table(heads, rows), "", *documents, text("ui.money.correct.final"))
+
+
+class Corrections(Worked[Found]):
+    EMPTY = "ui.money.empty.corrections"
+    DESCRIBED = True
+    BINDINGS: ClassVar[Keys] = [
+        key("f2,a", "settle_all", "settle_all"),
+        key("f3,o", "settle_one", "settle_one"),
+        key("f4,c", "compare", "compare"),
+    ]
+
+    def columns(self) -> Sequence[GridColumn[Found]]:
+        return [
+            column("contract"),
+            GridColumn("field.name", _name, stretch=True),
+            column("month"),
+            *(_figure("was", ","), _figure("now", ","), _figure("difference", "+,")),
+        ]
+
+    def subject(self) -> str:
+        return text("ui.money.correct.subject")
+
+    def work_out(self, progress: Progress) -> tuple[Sequence[Found], str]:
+        run = find_corrections(self.book, progress=progress)
+        sums = {"count": yen(len(run.corrections)), "total": f"{run.difference:+,}"}
+        return [*run.corrections, *run.held], text("ui.money.sums", **sums)
+
+    def describe(self, record: Found) -> tuple[str, RenderableType]:
+        title = f"{record.contract}  {record.month}"
+        if isinstance(record, Correction):
+            return f"{title}  {record.invoice.number}", side_by_side(record, self.size.height > 28)
+        return title, lines(text("ui.money.correct.held.why"), *map(say, record.reasons))
+
+    def deeds(self) -> Sequence[Deed]:
+        everything = Deed(text("ui.money.correct.all"), self.action_settle_all)
+        if not isinstance(one := self.chosen, Correction):
+            return [everything]
+        own = text("ui.money.correct.customer", name=_name(one))
+        month = text("ui.money.correct.month", month=one.month)
+        return [
+            everything,
+            Deed(text("ui.money.correct.one"), self.action_settle_one),
+            Deed(own, partial(self._settle, own, customer=one.customer)),
+            Deed(month, partial(self._settle, month, one.month)),
+            Deed(text("ui.money.correct.compare"), self.action_compare),
+            Deed(text("ui.money.correct.original"), partial(show_document, self, one.invoice.id)),
+        ]
+
+    def action_compare(self) -> None:
+        if isinstance(one := self.chosen, Correction):
+            title = f"{one.contract}  {_name(one)}  {one.month}"
+            self.app.push_screen(Reader(title, side_by_side(one, True)))
+
+    def action_settle_all(self) -> None:
+        self._settle(text("ui.money.correct.all"))
+
+    def action_settle_one(self) -> None:
+        if isinstance(one := self.chosen, Correction):
+            title = f"{text('ui.money.correct.one')}  {one.contract} {one.month}"
+            self._settle(title, one.month, one.contract)
+
+    def _settle(
+        self,
+        title: str,
+        month: str | None = None,
+        contract: str | None = None,
+        customer: str | None = None,
+    ) -> None:
+        def apply(given: Answers, progress: Progress) -> CorrectionRun:
+            how = (given["date"], given["settle"], given["waive_below"] or 0, given["message"])
+            return apply_corrections(self.book, month, contract, customer, *how, progress)
+
+        def preview(given: Answers, progress: Progress) -> RenderableType:
+            return _will_settle(rehearsed(self.book, partial(apply, given, progress)))
+
+        def said(run: CorrectionRun) -> str:
+            return text("ui.money.correct.done", count=yen(len(run.documents)))
+
+        ways = {way: text(f"ui.money.settle.{way}") for way in SETTLEMENTS}
+        asks = [
+            Ask("settle", str, "now", True, text("ui.money.ask.settle"), ways),
+            optional("waive_below", values.yen),
+            day_ask(text("ui.money.ask.issued_on")),
+            optional("message"),
+        ]
+        self.ask(Task(title, apply, asks, preview, said))

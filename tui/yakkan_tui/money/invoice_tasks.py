@@ -1,0 +1,144 @@
+"""Issuing, printing and voiding invoices."""
+
+from collections.abc import Callable
+from functools import partial
+
+from yakkan_core.actions import Progress
+from yakkan_core.billing.explaining import yen
+from yakkan_core.book import Book
+from yakkan_core.entry import values
+from yakkan_core.invoicing.documents import InvoiceView
+from yakkan_core.invoicing.issuing import IssueRun, issue_invoices
+from yakkan_core.invoicing.voiding import void_invoice
+from yakkan_core.ledger.postings import waive_interest
+from yakkan_core.messages import text
+from yakkan_core.printing.runs import PrintRun, invoice_pdf, print_invoices, safe_name
+from yakkan_core.refusal import refusal
+from yakkan_tui.dialogs.task import Answers, Ask, Task, yes_or_no
+from yakkan_tui.money.asking import (
+    customer_ask,
+    day_ask,
+    lines,
+    optional,
+    out_ask,
+    place_for,
+    rehearsing,
+    warned,
+    will_write,
+    written,
+)
+from yakkan_tui.money.posting_tasks import posting_task
+from yakkan_tui.sections.section import Deed, Section
+
+
+def _will_issue(run: IssueRun) -> str:
+    left = {name: len(getattr(run, name)) for name in ("held", "waiting", "deferred")}
+    if not run.invoices:
+        raise refusal("ui.money.issue.nothing", "", month=run.month, **left)
+    first, last = run.invoices[0], run.invoices[-1]
+    sums = {"count": yen(len(run.invoices)), "total": yen(run.total)}
+    return lines(
+        text("ui.money.issue.will", month=run.month, **sums),
+        text("ui.money.issue.numbers", first=first.number, last=last.number, day=first.day),
+        text("ui.money.issue.left", **left) if any(left.values()) else "",
+        text("ui.money.issue.final"),
+        *(
+            text("ui.money.issue.waits", customer=one.customer, sites=", ".join(one.awaited))
+            for one in run.deferred
+        ),
+    )
+
+
+def issue_task(book: Book, month: str, then: Callable[[IssueRun], object]) -> Task[IssueRun]:
+    def issue(dry_run: bool, given: Answers, progress: Progress) -> IssueRun:
+        chosen = {n: given[n] for n in ("customer", "read_through", "release", "extras_alone")}
+        return issue_invoices(
+            book, given["month"], given["date"], **chosen, dry_run=dry_run, progress=progress
+        )
+
+    asks = [
+        Ask("month", values.month, month, True),
+        day_ask(text("ui.money.ask.issued_on")),
+        customer_ask(),
+        optional("read_through", values.day),
+        yes_or_no("release", text("ui.money.ask.release")),
+        yes_or_no("extras_alone", text("ui.money.ask.extras_alone")),
+    ]
+    return Task(
+        text("ui.money.issue"),
+        partial(issue, False),
+        asks,
+        lambda given, progress: _will_issue(issue(True, given, progress)),
+        lambda run: text("ui.money.issue.done", count=yen(len(run.invoices)), total=yen(run.total)),
+        then,
+    )
+
+
+def print_task(book: Book, month: str, customer: str, corrections: bool) -> Task[str]:
+    def write(given: Answers, progress: Progress) -> str:
+        chosen = (given["month"], given["customer"], None, corrections, given["merged_only"])
+        run: PrintRun = print_invoices(book, given["folder"], *chosen, progress)
+        if not run.count:
+            raise refusal("ui.money.print.nothing")
+        counts = {"paper": run.paper, "email": run.email, "void": run.void}
+        return lines(
+            text("cli.invoices.printed", folder=given["folder"], **counts),
+            text("cli.invoices.merged", path=run.merged) if run.merged else "",
+            text("cli.invoices.mailing_list", path=run.mailing_list) if run.mailing_list else "",
+            *warned(one.reason for one in run.warnings),
+        )
+
+    folder = place_for(safe_name("corrections" if corrections else "invoices", month))
+    asks = [
+        Ask("folder", str, folder, True, text("ui.money.ask.folder"), path="folder"),
+        Ask("month", values.month, month),
+        customer_ask(customer),
+        yes_or_no("merged_only", text("ui.money.ask.merged_only")),
+    ]
+    return Task(text("ui.money.print"), write, asks, said=str)
+
+
+def _pdf_task(book: Book, invoice: InvoiceView) -> Task[str]:
+    def write(given: Answers, _: Progress) -> str:
+        printed = invoice_pdf(book, invoice.id)
+        remarks = warned(one.reason for one in printed.warnings)
+        return lines(written(given["out"], printed.pdf), *remarks)
+
+    asks = [out_ask(f"{safe_name(invoice.number)}.pdf")]
+    return Task(text("ui.money.pdf"), write, asks, lambda got, _: will_write(got["out"]), str)
+
+
+def _void_task(book: Book, invoice: InvoiceView) -> Task[InvoiceView]:
+    facts = {"number": invoice.number, "name": invoice.addressee.name, "total": yen(invoice.total)}
+    return rehearsing(
+        book,
+        f"{text('ui.money.void')}  {invoice.number}",
+        lambda given: void_invoice(book, invoice.id, given["reason"], given["date"]),
+        [Ask("reason", required=True, label=text("field.why")), day_ask()],
+        lambda _: text("ui.money.void.will", **facts),
+        text("ui.money.void.hint"),
+    )
+
+
+def _waive_task(book: Book, invoice: InvoiceView) -> Task[int]:
+    return rehearsing(
+        book,
+        f"{text('ui.money.waive')}  {invoice.number}",
+        lambda given: waive_interest(book, invoice.id, given["date"], given["reason"]),
+        [Ask("reason", label=text("field.why")), day_ask()],
+        lambda credited: text("ui.money.waive.will", number=invoice.number, total=yen(credited)),
+    )
+
+
+def invoice_deeds(section: Section, invoice: InvoiceView) -> list[Deed]:
+    book, ask = section.book, section.ask
+    deeds = [Deed(text("ui.money.pdf"), lambda: ask(_pdf_task(book, invoice)))]
+    if invoice.voided_on:
+        return deeds
+    pay = posting_task(book, "payment", invoice.customer, invoice.number)
+    return [
+        *deeds,
+        Deed(pay.title, lambda: ask(pay)),
+        Deed(text("ui.money.waive"), lambda: ask(_waive_task(book, invoice))),
+        Deed(text("ui.money.void"), lambda: ask(_void_task(book, invoice))),
+    ]

@@ -1,0 +1,142 @@
+"""The Invoices section: issued documents, corrections and one-off charges."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, ClassVar
+
+from yakkan_core.billing.explaining import yen
+from yakkan_core.entry import values
+from yakkan_core.invoicing.documents import DOCUMENT_KINDS, InvoiceView, list_invoices
+from yakkan_core.invoicing.issuing import IssueRun
+from yakkan_core.invoicing.totals import InvoiceTotals, invoice_totals
+from yakkan_core.messages import text
+from yakkan_tui.dialogs.task import Answers, Ask, Task
+from yakkan_tui.keys import Keys, key
+from yakkan_tui.money.asking import customer_ask
+from yakkan_tui.money.calculators import Charges
+from yakkan_tui.money.corrections import Corrections
+from yakkan_tui.money.document import show_document
+from yakkan_tui.money.invoice_tasks import invoice_deeds, issue_task, print_task
+from yakkan_tui.money.ledgers import MONTH_KEYS, Summed, column, kind_name, yen_column
+from yakkan_tui.sections.section import Deed, Section, Sitting
+from yakkan_tui.sections.tabbed import Tabbed
+from yakkan_tui.widgets.grid import GridColumn
+from yakkan_tui.widgets.paged_list import Page
+from yakkan_tui.work import in_background
+
+
+def _number(invoice: InvoiceView) -> str:
+    return f"{invoice.number} ✗{kind_name('void')}" if invoice.voided_on else invoice.number
+
+
+class Documents(Summed[InvoiceView]):
+    """Documents of one kind, which the clerk can narrow."""
+
+    EMPTY = "ui.money.empty.documents"
+    BINDINGS: ClassVar[Keys] = [key("f3,p", "print", "print"), key("f4,slash", "narrow", "narrow")]
+
+    def __init__(self, sitting: Sitting, name: str, kind: str) -> None:
+        super().__init__(sitting, name)
+        self._kind = kind
+        self._narrowed: dict[str, Any] = {}
+        self._totals = InvoiceTotals(0, 0, 0, 0)
+
+    def filters(self) -> dict[str, Any]:
+        return self._narrowed or {"kind": self._kind}
+
+    def columns(self) -> Sequence[GridColumn[InvoiceView]]:
+        return [
+            GridColumn("field.invoice", _number),
+            column("customer", spare=True),
+            column("name", "addressee.name", stretch=True),
+            column("due", spare=True),
+            column("date", "day", spare=True),
+            yen_column("total"),
+            yen_column("tax", spare=True),
+        ]
+
+    def fetch(self, offset: int, limit: int) -> Page[InvoiceView]:
+        found = list_invoices(self.book, **self.filters(), limit=limit, offset=offset)
+        return Page(found, self._totals.documents)
+
+    def reload(self) -> None:
+        filters = self.filters()
+        named = (filters.get(name) for name in ("month", "customer", "number"))
+        subject = " ".join(filter(None, (*named, kind_name(filters["kind"] or self._kind))))
+
+        def show(totals: InvoiceTotals) -> None:
+            self._totals = totals
+            sums = {name: yen(number) for name, number in totals._asdict().items()}
+            self.head(subject, text("ui.money.invoices.sums", **sums))
+            self.list.reload()
+
+        in_background(self, "sums", lambda _: invoice_totals(self.book, **filters), show)
+
+    def deeds(self) -> Sequence[Deed]:
+        always = [
+            Deed(text("ui.money.print"), self.action_print),
+            Deed(text("ui.money.narrow"), self.action_narrow),
+        ]
+        if (invoice := self.chosen) is None:
+            return always
+        opened = Deed(text("ui.money.open"), partial(show_document, self, invoice.id))
+        return [opened, *invoice_deeds(self, invoice), *always]
+
+    async def action_open(self) -> None:
+        self.with_chosen(lambda invoice: show_document(self, invoice.id))
+
+    def action_print(self) -> None:
+        filters = self.filters()
+        month, customer = (filters.get(name) or "" for name in ("month", "customer"))
+        self.ask(print_task(self.book, month, customer, filters["kind"] == "correction"))
+
+    def action_narrow(self) -> None:
+        def checked(given: Answers, _: object) -> Answers:
+            invoice_totals(self.book, **given)
+            return given
+
+        now, kinds = self.filters(), {kind: kind_name(kind) for kind in DOCUMENT_KINDS}
+        asks = [
+            customer_ask(now.get("customer") or ""),
+            Ask("number", values.code, now.get("number") or "", label=text("field.invoice")),
+            Ask("month", values.month, self._narrowed.get("month") or ""),
+            Ask("kind", str, now["kind"] or "", True, choices=kinds),
+        ]
+        hint = text("ui.money.narrow.hint")
+        self.ask(Task(text("ui.money.narrow"), checked, asks, None, None, self.narrow, hint))
+
+    def narrow(self, given: Answers) -> None:
+        self._narrowed = dict(given)
+        self.reload()
+
+
+class MonthInvoices(Documents):
+    EMPTY = "ui.money.empty.invoices"
+    BINDINGS: ClassVar[Keys] = [key("f2,i", "issue", "issue"), *Documents.BINDINGS, *MONTH_KEYS]
+
+    def filters(self) -> dict[str, Any]:
+        return self._narrowed or {"kind": "invoice", "month": self.sitting.month}
+
+    def deeds(self) -> Sequence[Deed]:
+        return [Deed(text("ui.money.issue"), self.action_issue), *super().deeds()]
+
+    def action_month(self, step: int) -> None:
+        self._narrowed = {}
+        super().action_month(step)
+
+    def action_issue(self) -> None:
+        def show(run: IssueRun) -> None:
+            self.sitting.month = run.month
+            self.narrow({})
+
+        self.ask(issue_task(self.book, self.sitting.month, show))
+
+
+class Invoices(Tabbed):
+    def panes(self) -> Sequence[Section]:
+        return [
+            MonthInvoices(self.sitting, "issued", "invoice"),
+            Corrections(self.sitting, "corrections"),
+            Documents(self.sitting, "corrected", "correction"),
+            Charges(self.sitting, "charges"),
+        ]

@@ -1,0 +1,63 @@
+"""Posting to a customer's ledger by hand, and reversing."""
+
+from yakkan_core.billing.explaining import yen
+from yakkan_core.book import Book
+from yakkan_core.contracts.customers import PAYMENT_METHOD
+from yakkan_core.contracts.finding import customer_named
+from yakkan_core.entry import values
+from yakkan_core.ledger.postings import BY_HAND, Posted, post_to_ledger, reverse_posting
+from yakkan_core.messages import text
+from yakkan_tui.dialogs.task import Answers, Ask, Task
+from yakkan_tui.money.asking import day_ask, lines, optional, rehearsing, warned
+from yakkan_tui.money.ledgers import kind_name
+from yakkan_tui.sections.section import Deed, Section
+
+
+def _will(book: Book, key: str, posted: Posted) -> str:
+    posting = posted.posting
+    who = f"{posting.customer} {customer_named(book, posting.customer).name or ''}".strip()
+    facts = {"kind": kind_name(posting.kind), "amount": yen(abs(posting.amount))}
+    return lines(
+        text(key, who=who, day=posting.day, **facts),
+        text("ui.money.post.balance", balance=yen(posted.balance)),
+        *warned(posted.warnings),
+    )
+
+
+def posting_task(book: Book, kind: str, customer: str = "", invoice: str = "") -> Task[Posted]:
+    def post(given: Answers) -> Posted:
+        more = (given.get(name) for name in ("invoice", "reference", "method"))
+        return post_to_ledger(book, kind, given["customer"], given["amount"], given["date"], *more)
+
+    unlimited = kind in ("payment", "deposit")
+    how_much = Ask("amount", values.yen, "", True) if unlimited else optional("amount", values.yen)
+    who = Ask("customer", values.code, customer, True)
+    # What is known already comes last, so that typing starts where it is needed.
+    asks = [how_much, day_ask(), who] if customer else [who, how_much, day_ask()]
+    if kind in ("payment", "write_off", "deposit_set_off"):
+        asks.append(optional("invoice", values.code, invoice))
+    if kind == "payment":
+        asks.append(Ask("method", PAYMENT_METHOD.parse))
+    asks.append(Ask("reference", label=text("field.note")))
+    title = text(f"ui.money.post.{kind}")
+    return rehearsing(book, title, post, asks, lambda one: _will(book, "ui.money.post.will", one))
+
+
+def posting_deeds(section: Section, customer: str = "") -> list[Deed]:
+    def deed(kind: str) -> Deed:
+        task = posting_task(section.book, kind, customer)
+        return Deed(task.title, lambda: section.ask(task))
+
+    return list(map(deed, BY_HAND))
+
+
+def reversal_deed(section: Section, id: str) -> Deed:
+    book = section.book
+    task = rehearsing(
+        book,
+        text("ui.money.reverse"),
+        lambda given: reverse_posting(book, id, given["date"], given["reason"]),
+        [Ask("reason", label=text("field.why")), day_ask()],
+        lambda posted: _will(book, "ui.money.reverse.will", posted),
+    )
+    return Deed(task.title, lambda: section.ask(task))

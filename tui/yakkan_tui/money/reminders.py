@@ -1,0 +1,129 @@
+"""Who is due a reminder or a notice, the letters, and their log."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import ClassVar
+
+from yakkan_core.actions import Progress
+from yakkan_core.billing.explaining import yen
+from yakkan_core.book import today
+from yakkan_core.files.sheets import replacing
+from yakkan_core.ledger.chasing import (
+    STEPS,
+    Chase,
+    count_letters,
+    list_chases,
+    list_letters,
+    send_letters,
+)
+from yakkan_core.messages import text
+from yakkan_core.printing.letters import letters_pdf
+from yakkan_core.refusal import refusal
+from yakkan_core.rehearsal import rehearsed
+from yakkan_tui.dialogs.sheet import Sheet
+from yakkan_tui.dialogs.task import Answers, Ask, Task
+from yakkan_tui.keys import Keys, key
+from yakkan_tui.money.asking import (
+    customer_ask,
+    day_ask,
+    lines,
+    out_ask,
+    saving,
+    warned,
+    will_write,
+)
+from yakkan_tui.money.balances import show_statement
+from yakkan_tui.money.ledgers import Worked, column, yen_column
+from yakkan_tui.sections.listing import Listing
+from yakkan_tui.sections.section import Deed
+from yakkan_tui.widgets.grid import GridColumn
+from yakkan_tui.widgets.paged_list import Page
+
+_COLUMNS: list[GridColumn[Chase]] = [
+    column("customer", spare=True),
+    column("name", "addressee.name", stretch=True),
+    GridColumn("field.step", lambda one: text(f"word.step.{one.step}")),
+    column("deadline"),
+    yen_column("unpaid", "amount"),
+    GridColumn("field.invoices", lambda one: len(one.unpaid), number=True, spare=True),
+]
+
+
+class Reminders(Worked[Chase]):
+    EMPTY = "ui.money.empty.reminders"
+    BINDINGS: ClassVar[Keys] = [key("f2,n", "send", "letters"), key("f3,l", "log", "log")]
+
+    def columns(self) -> Sequence[GridColumn[Chase]]:
+        return _COLUMNS
+
+    def subject(self) -> str:
+        return text("ui.money.as_of", day=today())
+
+    def work_out(self, progress: Progress) -> tuple[Sequence[Chase], str]:
+        found = list_chases(self.book)
+        total = yen(sum(one.amount for one in found))
+        return found, text("ui.money.sums", count=yen(len(found)), total=total)
+
+    def deeds(self) -> Sequence[Deed]:
+        deeds = [Deed(text("ui.money.letters"), self.action_send)]
+        if one := self.chosen:
+            statement = partial(show_statement, self, one.customer, one.addressee.name)
+            deeds += [
+                Deed(text("ui.money.letters.one"), partial(self.action_send, one.customer)),
+                Deed(text("ui.money.statement"), statement),
+            ]
+        return [*deeds, Deed(text("ui.money.letters.log"), self.action_log)]
+
+    def action_log(self) -> None:
+        self.app.push_screen(Sheet(text("ui.money.letters.log"), Letters(self.sitting, "letters")))
+
+    def action_send(self, customer: str = "") -> None:
+        def send(given: Answers) -> list[Chase]:
+            sent = send_letters(self.book, given["date"], given["customer"], given["step"])
+            if not sent:
+                raise refusal("ui.money.empty.reminders")
+            return sent
+
+        def preview(given: Answers, _: object) -> str:
+            due = rehearsed(self.book, partial(send, given))
+            counts = {step: sum(one.step == step for one in due) for step in STEPS}
+            total = yen(sum(one.amount for one in due))
+            return lines(
+                text("ui.money.letters.will", **counts, total=total), will_write(given["out"])
+            )
+
+        def write(given: Answers, _: object) -> str:
+            # The file is opened first, so that a folder that is not there logs no letter.
+            with replacing(given["out"]) as draft:
+                printed = letters_pdf(send(given))
+                draft.write_bytes(printed.pdf)
+            remarks = warned(one.reason for one in printed.warnings)
+            return lines(text("ui.money.written", path=given["out"]), *remarks)
+
+        steps = {step: text(f"word.step.{step}") for step in STEPS}
+        only = Ask("step", str, label=text("ui.money.ask.step"), choices=steps)
+        asks = [out_ask(f"letters-{today()}.pdf"), day_ask(), customer_ask(customer), only]
+        self.ask(Task(text("ui.money.letters"), write, asks, preview, str))
+
+
+class Letters(Listing[Chase]):
+    def columns(self) -> Sequence[GridColumn[Chase]]:
+        return [column("date", "day"), *_COLUMNS]
+
+    def fetch(self, offset: int, limit: int) -> Page[Chase]:
+        return Page(list_letters(self.book, limit=limit, offset=offset), count_letters(self.book))
+
+    def deeds(self) -> Sequence[Deed]:
+        if (one := self.chosen) is None:
+            return ()
+
+        def deed(title: str, customer: str | None) -> Deed:
+            def pdf(_: Answers) -> bytes:
+                return letters_pdf(list_letters(self.book, one.day, customer)).pdf
+
+            return Deed(title, lambda: self.ask(saving(title, f"letters-{one.day}.pdf", pdf)))
+
+        return [
+            deed(text("ui.money.letters.again"), one.customer),
+            deed(text("ui.money.letters.again.day", day=one.day), None),
+        ]

@@ -1,0 +1,218 @@
+"""Requests to the bank and to agencies, their results, and what failed."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import ClassVar
+
+from yakkan_core.actions import Progress
+from yakkan_core.billing.explaining import yen
+from yakkan_core.book import today
+from yakkan_core.collecting.agency_requests import request_file, request_from_agency
+from yakkan_core.collecting.agency_results import read_agency_result
+from yakkan_core.collecting.debit_results import read_debit_result
+from yakkan_core.collecting.debits import request_debits
+from yakkan_core.collecting.failures import Failure, choose_after_failure, list_failures
+from yakkan_core.collecting.requests import (
+    Made,
+    Outcome,
+    RequestView,
+    cancel_request,
+    list_requests,
+)
+from yakkan_core.entry import values
+from yakkan_core.files.sheets import bytes_of, replacing
+from yakkan_core.messages import say, text
+from yakkan_core.refusal import refusal
+from yakkan_tui.dialogs.task import Answers, Ask, Task, yes_or_no
+from yakkan_tui.keys import Keys, key
+from yakkan_tui.money.asking import (
+    customer_ask,
+    day_ask,
+    in_ask,
+    lines,
+    optional,
+    out_ask,
+    rehearsing,
+    saving,
+    will_write,
+)
+from yakkan_tui.money.balances import show_statement
+from yakkan_tui.money.ledgers import Worked, column, records_deed, yen_column
+from yakkan_tui.money.remittances import agency_ask
+from yakkan_tui.sections.section import Deed
+from yakkan_tui.widgets.grid import GridColumn
+
+_NARROWING = ("customer", "due_by", "old_debts", "skip_faulty")
+
+
+def _asked(made: Made) -> list[str]:
+    left_out = [
+        text(
+            "cli.requests.left_out",
+            customer=one.customer,
+            amount=yen(one.amount),
+            reason=say(one.reason),
+        )
+        for one in made.left_out
+    ]
+    if made.request is None:
+        raise refusal("ui.money.request.nothing", left_out=lines(*left_out))
+    sums = {"count": yen(made.request.lines), "total": yen(made.request.total)}
+    return [text("ui.money.request.will", day=made.request.day, **sums), *left_out]
+
+
+def _read(outcome: Outcome) -> str:
+    names = ("paid_count", "paid", "failed_count", "failed", "unchanged")
+    sums = text("cli.requests.read", **{name: yen(getattr(outcome, name)) for name in names})
+    return lines(sums, *(f"! {one.in_words()}" for one in outcome.warnings))
+
+
+class Requests(Worked[RequestView]):
+    EMPTY = "ui.money.empty.requests"
+    BINDINGS: ClassVar[Keys] = [
+        key("f2,n", "debit", "debit_file"),
+        key("f3,r", "result", "read_result"),
+    ]
+
+    def columns(self) -> Sequence[GridColumn[RequestView]]:
+        return [
+            column("date", "day"),
+            GridColumn(
+                "ui.money.asked_of", lambda one: one.agency or text("ui.money.bank"), stretch=True
+            ),
+            GridColumn("field.state", lambda one: text(f"word.request.{one.state}")),
+            *(yen_column("lines", spare=True), yen_column("total")),
+            *(yen_column("paid", spare=True), yen_column("failed")),
+        ]
+
+    def subject(self) -> str:
+        return text("ui.money.requests")
+
+    def work_out(self, progress: Progress) -> tuple[Sequence[RequestView], str]:
+        found = list_requests(self.book)[::-1]
+        waiting = sum(one.state == "open" for one in found)
+        return found, text("ui.money.requests.sums", count=waiting)
+
+    def deeds(self) -> Sequence[Deed]:
+        deeds = [
+            Deed(text("ui.money.request.debit"), self.action_debit),
+            Deed(text("ui.money.result.debit"), self._debit_result),
+            Deed(text("ui.money.request.agency"), self._agency),
+            Deed(text("ui.money.result.agency"), self._agency_result),
+        ]
+        if (one := self.chosen) and one.state != "cancelled":
+            deeds.append(Deed(text("ui.money.request.again"), partial(self._again, one)))
+        if one and one.state == "open":
+            deeds.append(Deed(text("ui.money.request.cancel"), partial(self._cancel, one)))
+        return [*deeds, *(records_deed(self, kind) for kind in ("mandates", "agencies", "members"))]
+
+    def _request(self, title: str, asks: list[Ask], name: str, make: Callable[..., Made]) -> None:
+        def made(given: Answers, dry_run: bool) -> Made:
+            return make(given, **{name: given[name] for name in _NARROWING}, dry_run=dry_run)
+
+        def preview(given: Answers, _: object) -> str:
+            sums, *left_out = _asked(made(given, True))
+            return lines(sums, will_write(given["out"]), *left_out)
+
+        def write(given: Answers, _: object) -> str:
+            # The file is opened first, so that a folder that is not there leaves no request.
+            with replacing(given["out"]) as draft:
+                request = made(given, False)
+                _asked(request)
+                draft.write_bytes(request.file)
+            return text("ui.money.written", path=given["out"])
+
+        asks += [out_ask(name), customer_ask(), optional("due_by", values.day)]
+        asks += [yes_or_no(one, text(f"ui.money.ask.{one}")) for one in _NARROWING[2:]]
+        self.ask(Task(title, write, asks, preview, str))
+
+    def action_debit(self) -> None:
+        day = Ask(
+            "date",
+            values.day,
+            "",
+            True,
+            text("ui.money.ask.debit_day"),
+            example=f"{today():%Y-%m}-27",
+        )
+        self._request(
+            *(text("ui.money.request.debit"), [day], f"debit-{today()}.txt"),
+            lambda given, **how: request_debits(self.book, given["date"], **how),
+        )
+
+    def _agency(self) -> None:
+        self._request(
+            text("ui.money.request.agency"),
+            [agency_ask(self.book), day_ask()],
+            f"agency-{today()}.csv",
+            lambda given, **how: request_from_agency(
+                self.book, given["agency"], given["date"], **how
+            ),
+        )
+
+    def action_result(self) -> None:
+        (self._agency_result if self.chosen and self.chosen.agency else self._debit_result)()
+
+    def _debit_result(self) -> None:
+        def read(given: Answers) -> Outcome:
+            return read_debit_result(self.book, bytes_of(given["file"]), given["file"].name)
+
+        self.ask(rehearsing(self.book, text("ui.money.result.debit"), read, [in_ask()], _read))
+
+    def _agency_result(self) -> None:
+        def read(given: Answers) -> Outcome:
+            file = given["file"]
+            return read_agency_result(self.book, given["agency"], bytes_of(file), file.name)
+
+        asks = [in_ask(), agency_ask(self.book, self.chosen.agency if self.chosen else None)]
+        self.ask(rehearsing(self.book, text("ui.money.result.agency"), read, asks, _read))
+
+    def _again(self, one: RequestView) -> None:
+        name = f"agency-{one.day}.csv" if one.agency else f"debit-{one.day}.txt"
+        self.ask(
+            saving(text("ui.money.request.again"), name, lambda _: request_file(self.book, one.id))
+        )
+
+    def _cancel(self, one: RequestView) -> None:
+        will = text(
+            "ui.money.request.cancel.will", day=one.day, count=one.lines, total=yen(one.total)
+        )
+        title, book = text("ui.money.request.cancel"), self.book
+        self.ask(
+            rehearsing(book, title, lambda _: cancel_request(book, one.id), (), lambda _: will)
+        )
+
+
+class Failures(Worked[Failure]):
+    EMPTY = "ui.money.empty.failures"
+
+    def columns(self) -> Sequence[GridColumn[Failure]]:
+        return [
+            *(column("date", "day"), column("customer")),
+            GridColumn("field.why", lambda one: say(one.reason), stretch=True),
+            GridColumn("field.invoices", lambda one: " ".join(one.invoices), spare=True),
+            yen_column("unpaid"),
+            GridColumn("field.next_step", lambda one: text(f"word.next.{one.next_step}")),
+        ]
+
+    def subject(self) -> str:
+        return text("ui.money.failures")
+
+    def work_out(self, progress: Progress) -> tuple[Sequence[Failure], str]:
+        found = list_failures(self.book)
+        total = yen(sum(one.unpaid for one in found))
+        return found, text("ui.money.sums", count=len(found), total=total)
+
+    def deeds(self) -> Sequence[Deed]:
+        if (one := self.chosen) is None:
+            return ()
+
+        def deed(step: str) -> Deed:
+            title = text(f"ui.money.next.{step}")
+            task = Task(title, lambda *_: choose_after_failure(self.book, one.customer, step))
+            return Deed(title, lambda: self.ask(task))
+
+        statement = Deed(
+            text("ui.money.statement"), partial(show_statement, self, one.customer, "")
+        )
+        return [deed("retry"), deed("transfer"), statement]

@@ -1,0 +1,24 @@
+"""The Money section: what is owed, and every way that it comes in."""
+
+from collections.abc import Sequence
+
+from yakkan_tui.money.balances import Balances, Postings
+from yakkan_tui.money.reminders import Reminders
+from yakkan_tui.money.remittances import Remittances
+from yakkan_tui.money.requests import Failures, Requests
+from yakkan_tui.money.transfers import Transfers
+from yakkan_tui.sections.section import Section
+from yakkan_tui.sections.tabbed import Tabbed
+
+
+class Money(Tabbed):
+    def panes(self) -> Sequence[Section]:
+        return [
+            Balances(self.sitting, "balances"),
+            Postings(self.sitting, "payments"),
+            Transfers(self.sitting, "transfers"),
+            Requests(self.sitting, "requests"),
+            Failures(self.sitting, "failures"),
+            Remittances(self.sitting, "remittances"),
+            Reminders(self.sitting, "reminders"),
+        ]
