@@ -81,6 +81,17 @@ def run_billing(
         return MonthRun(month, *book.store.run(query.where(*_within(month, contracts)))[0])
 
 
+def count_drafts(book: Book, month: str, contracts: list[str] | None = None) -> dict[str, int]:
+    """How many `bills`, `held` and `waiting`. Far quicker than the sums of `run_billing`."""
+    month, store = values.read(values.month, month, "month"), book.store
+    with current_drafts(book, month, contracts):
+        within = _within(month, contracts)
+        unbilled = store.count(Draft, *within, held=True)
+        waiting = store.count(Draft, *within, col(Draft.expected) > _late_through(book), held=True)
+        bills = store.count(Draft, *within) - unbilled
+        return {"bills": bills, "held": unbilled - waiting, "waiting": waiting}
+
+
 def _heads(book: Book, drafts: Sequence[Draft]) -> list[tuple[Any, ...]]:
     customers = find_customers(book, [draft.customer for draft in drafts])
     return [

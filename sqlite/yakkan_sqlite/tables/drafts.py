@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from sqlalchemy import Index, text
 from sqlmodel import Field, SQLModel
 
 from yakkan_sqlite.tables.record import key
@@ -25,6 +26,11 @@ class Unrated(SQLModel, table=True):
 
 class Draft(SQLModel, table=True):
     """A rated bill, or the reasons that it is `held`."""
+
+    # With it, a month is counted from indexes alone, without reading any bill's lines.
+    __table_args__ = (
+        Index("ix_draft_held", "month", "contract", "first_day", sqlite_where=text("held = 1")),
+    )
 
     month: str = key()
     contract: str = key()
