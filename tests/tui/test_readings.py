@@ -38,6 +38,7 @@ async def test_keys_typed_ahead_reach_their_own_contracts_across_a_page(clerk, m
 async def test_a_refused_figure_stays_and_does_not_take_the_next_one(clerk):
     clerk.contract()
     clerk.contract("H-2")
+    clerk.reading(from_="2026-04-12", read_on="2026-05-12", kwh=300)
     async with sitting_at(clerk.book, section="readings") as at:
         await at.sees("last month")
         burst(at, "2x\n300\n")
@@ -45,7 +46,7 @@ async def test_a_refused_figure_stays_and_does_not_take_the_next_one(clerk):
         await at.pilot.pause(0.1)
         assert (at.app.focused.value, june(clerk.book)) == ("2x", {})
         await at.press("backspace", "5")
-        await at.sees("25 kWh → ")
+        await at.sees("25 kWh → ", "far from its history")
         assert june(clerk.book) == {}
         await at.press("enter")
         await at.until(lambda: june(clerk.book) == {"H-1": "25"})

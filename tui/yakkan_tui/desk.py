@@ -15,6 +15,7 @@ from yakkan_tui.keys import Keys, key
 from yakkan_tui.money.closing import Closing
 from yakkan_tui.money.invoices import Invoices
 from yakkan_tui.money.section import Money
+from yakkan_tui.sections.advice import Advice
 from yakkan_tui.sections.bills import Bills
 from yakkan_tui.sections.customers.searching import Contracts
 from yakkan_tui.sections.readings import Readings
@@ -29,6 +30,7 @@ SECTIONS: dict[str, type[Section]] = {
     "invoices": Invoices,
     "money": Money,
     "closing": Closing,
+    "advice": Advice,
 }
 
 

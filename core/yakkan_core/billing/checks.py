@@ -1,9 +1,9 @@
 """Checks on a month's drafts against what came before. They catch a slip of the keyboard."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlmodel import col
 
@@ -26,7 +26,7 @@ _NEGLIGIBLE_UNIT = Decimal("0.1")
 
 _UNISSUED = """
 FROM draft JOIN contract USING (contract)
-WHERE draft.month = :month AND NOT held AND draft.month >= coalesce(billed_from, '')
+WHERE draft.month = :month AND :whose AND NOT held AND draft.month >= coalesce(billed_from, '')
   AND NOT EXISTS (
     SELECT 1 FROM issued_bill AS issued WHERE issued.contract = draft.contract
       AND issued.month = draft.month AND invoice NOT IN (SELECT invoice FROM void))
@@ -63,18 +63,23 @@ FROM (
 """
 
 
-def odd_bills(book: Book, month: str) -> Iterator[WarningView]:
+def odd_bills(book: Book, month: str, only: str | None = None) -> Iterator[WarningView]:
     """Only bills that are still to be issued."""
     usual = f"{_DAYS} BETWEEN {USUAL_DAYS[0]} AND {USUAL_DAYS[-1]}"
-    for contract, days, kwh, regular in book.store.sql(
-        f"SELECT contract, {_DAYS}, kwh, {_REGULAR} {_UNISSUED} AND (kwh = 0 OR NOT {usual})", month
+    earlier = [shift(month, -back) for back in (1, 2, 3, 12)]
+
+    def rows(query: str) -> Sequence[Any]:
+        whose = "draft.contract = ?6" if only else "?6 IS NULL"
+        return book.store.sql(query.replace(":whose", whose), month, *earlier, only)
+
+    for contract, days, kwh, regular in rows(
+        f"SELECT contract, {_DAYS}, kwh, {_REGULAR} {_UNISSUED} AND (kwh = 0 OR NOT {usual})"
     ):
         if days > USUAL_DAYS[-1] or (regular and days not in USUAL_DAYS):
             yield WarningView(note("warning.odd_period", days=days), contract)
         if kwh == 0 and (regular or days >= 15):
             yield WarningView(note("warning.no_use"), contract)
-    earlier = [shift(month, -back) for back in (1, 2, 3, 12)]
-    for contract, days, *figures in book.store.sql(_HISTORY, month, *earlier):
+    for contract, days, *figures in rows(_HISTORY):
         for name, (value, low, high) in zip(_NOTICEABLE, (figures[:3], figures[3:]), strict=True):
             if value and low is not None and _far(value * 30 // days, low, high, _NOTICEABLE[name]):
                 facts = {"value": f"{value:,}", "low": f"{low:,}", "high": f"{high:,}"}

@@ -1,6 +1,7 @@
 """A month's readings as a clerk keys them in: a line for each period that is due a bill."""
 
 import json
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from sqlmodel import and_, col, or_, select
 
 from yakkan_core.actions import Progress, no_progress
+from yakkan_core.billing.checks import odd_bills
 from yakkan_core.billing.drafting import current_drafts
 from yakkan_core.billing.history import usage_before
 from yakkan_core.billing.views import Billed, notes_from
@@ -15,13 +17,15 @@ from yakkan_core.book import Book
 from yakkan_core.contracts.finding import ContractView, list_contracts
 from yakkan_core.contracts.search_index import matching
 from yakkan_core.entry.records import Fields, as_fields, enter_records
-from yakkan_core.messages import Note
+from yakkan_core.messages import Note, language
 from yakkan_core.metering.readings import READINGS
 from yakkan_core.pricing.plans import PlanView, list_plans
+from yakkan_core.pricing.rates import catalogue_of
 from yakkan_sqlite.store import among
 from yakkan_sqlite.tables.contracts import Contract
 from yakkan_sqlite.tables.drafts import Draft
 from yakkan_sqlite.tables.metering import Reading
+from yakkan_tariffs.catalogue import Catalogue
 from yakkan_tariffs.months import DAY, shift
 
 # The reasons for holding a bill that a line of the sheet can mend.
@@ -39,6 +43,8 @@ class SheetLine:
     read: bool
     # The columns that the plan needs, in the order that they are keyed.
     asked: list[str]
+    # The names of the bands among them, from the terms.
+    labels: Fields
     # The columns that a switch would set, and the column that each would copy.
     switch: Fields
     last_month: int | None
@@ -59,6 +65,16 @@ def reading_columns(plan: PlanView, contract: ContractView) -> list[str]:
     ]
 
 
+def _band_labels(catalogue: Catalogue, billed: Billed) -> dict[str, str]:
+    """Seasons that share one reading go by their name without the season."""
+    plan, named = catalogue.nearest(billed.plan, billed.first_day), {}
+    for name, band in plan.bands.items() if plan else ():
+        label = band.label if language() == "ja" else band.label_en or band.label
+        column = f"kwh_{band.reading or name}"
+        named[column] = re.split("[（(,]", label)[0].strip() if band.reading else label
+    return {column: f"{label} kWh" for column, label in named.items() if label}
+
+
 def _lines(book: Book, drafts: Sequence[Draft]) -> list[SheetLine]:
     codes = [one.contract for one in drafts]
     views = {one.record.contract: one for one in list_contracts(book, codes=codes)}
@@ -72,6 +88,7 @@ def _lines(book: Book, drafts: Sequence[Draft]) -> list[SheetLine]:
         )
         for one in drafts
     ]
+    catalogue = catalogue_of(book.store)
     history, lines = usage_before(book.store, heads), []
     for head, draft in zip(heads, drafts, strict=True):
         view, plan = views[head.contract], plans.get(head.plan)
@@ -91,10 +108,11 @@ def _lines(book: Book, drafts: Sequence[Draft]) -> list[SheetLine]:
             fields[SWITCHED] = "yes"
         reasons = notes_from(json.loads(draft.body)) if draft.held else []
         unread = bool(draft.expected) or any(one.key[5:].startswith(_UNREAD) for one in reasons)
+        labels = _band_labels(catalogue, head)
         used = history[head.contract, head.month]
         month, year = (used.get(shift(head.month, -back)) for back in (1, 12))
         figures = (month, year, draft.kwh, draft.total, reasons, unread)
-        lines.append(SheetLine(head, fields, reading is not None, asked, switch, *figures))
+        lines.append(SheetLine(head, fields, reading is not None, asked, labels, switch, *figures))
     return lines
 
 
@@ -142,5 +160,7 @@ def key_in(
         report = enter_records(book, "readings", [record], replace=line.read)
         with current_drafts(book, month, [contract]):
             lines = _lines(book, book.store.find(Draft, month=month, contract=contract))
+        warnings = [one.reason for one in report.warnings]
+        warnings += [one.reason for one in odd_bills(book, month, contract)]
     same = (one for one in lines if one.billed.first_day == line.billed.first_day)
-    return next(same, lines[0] if lines else line), [one.reason for one in report.warnings]
+    return next(same, lines[0] if lines else line), warnings

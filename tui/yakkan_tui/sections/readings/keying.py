@@ -24,10 +24,10 @@ from yakkan_tui.dialogs.task import Ask, Task
 from yakkan_tui.keys import Keys, key
 from yakkan_tui.sections.readings import lines
 from yakkan_tui.sections.readings.estimates import estimating
-from yakkan_tui.sections.readings.months import MONTH_KEYS, turn_month
+from yakkan_tui.sections.readings.months import turn_month
 from yakkan_tui.sections.records import RecordList
 from yakkan_tui.sections.section import Deed, Section, Sitting
-from yakkan_tui.widgets.field import kind_title, label_of
+from yakkan_tui.widgets.field import kind_title
 from yakkan_tui.widgets.grid import Grid
 from yakkan_tui.widgets.keyed_cell import KeyedCell
 from yakkan_tui.widgets.paged_list import PAGE
@@ -45,7 +45,9 @@ class Keying(Section):
         key("f2", "unread", "unread"),
         key("f3,ctrl+f", "narrow", "narrow"),
         key("f4", "switch", "switch"),
-        *MONTH_KEYS,
+        # The footer has no room for these, so the title names them.
+        key("f5", "month(-1)", "earlier", show=False),
+        key("f6", "month(1)", "later", show=False),
     ]
 
     def __init__(self, sitting: Sitting, name: str) -> None:
@@ -112,7 +114,7 @@ class Keying(Section):
         self._first, self._more = first, len(found) > PAGE
         self._grid.show(found[:PAGE], cursor)
         search, day, unread = self._filter.values()
-        said = [text("ui.month", month=self._month), search]
+        said = [f"F5 ◂ {self._month} ▸ F6", search]
         said += [day and text("ui.keying.day", day=day), unread and text("ui.key.unread")]
         self.query_one("#lines-read").border_title = Content(" · ".join(filter(None, said)))
         self.query_one(".nothing", Static).update(text("ui.empty.keying"))
@@ -148,7 +150,7 @@ class Keying(Section):
     def _enter_field(self, line: SheetLine, name: str) -> None:
         self._field, self._cell.value = name, self._shown(line).get(name, "")
         self._cell.select_all()
-        self.query_one("#cell-name", Label).update(label_of(name))
+        self.query_one("#cell-name", Label).update(lines.label(line, name))
         self._note_typing(line)
 
     def _note_typing(self, line: SheetLine, name: str = "", value: str = "") -> dict[str, str]:
@@ -159,7 +161,7 @@ class Keying(Section):
         if value == line.fields.get(name, ""):
             del typed[name]
         self._cell.keeps_arrows = self._field in typed or self._field not in line.asked
-        words = lines.all_fields(line, self._shown(line), self._field)
+        words = lines.all_fields(line, self._shown(line), self._field, self.size.width - 4)
         self.query_one("#all-fields", Static).update(words)
         return dict(typed)
 
@@ -191,8 +193,8 @@ class Keying(Section):
         in_background(
             self,
             "rate",
-            lambda _: key_in(self.book, line, typed, dry_run=True)[0],
-            lambda rated: self._tell(lines.outcome(rated)) if current() else None,
+            lambda _: key_in(self.book, line, typed, dry_run=True),
+            lambda rated: self._tell(lines.outcome(*rated)) if current() else None,
             lambda refused: self._tell_refusal(refused) if current() else None,
         )
 

@@ -1,13 +1,13 @@
 """How a line of the reading sheet is worded."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from textual.content import Content
 
 from yakkan_core.billing.explaining import yen
 from yakkan_core.billing.reading_sheet import SWITCHED, SheetLine
 from yakkan_core.entry.records import Fields
-from yakkan_core.messages import say, text
+from yakkan_core.messages import Note, say, text
 from yakkan_tui.widgets.field import label_of
 from yakkan_tui.widgets.grid import GridColumn
 
@@ -45,11 +45,15 @@ def fields_of(line: SheetLine) -> list[str]:
     return list(dict.fromkeys([*["from"] * (not line.read), "read_on", *line.asked]))
 
 
-def all_fields(line: SheetLine, shown: Fields, current: str) -> Content:
+def label(line: SheetLine, name: str) -> str:
+    return line.labels.get(name) or label_of(name)
+
+
+def all_fields(line: SheetLine, shown: Fields, current: str, width: int) -> Content:
     parts = [
         Content.assemble(
             (
-                f"{'▸' * (name == current)}{label_of(name)} ",
+                f"{'▸' * (name == current)}{label(line, name)} ",
                 "$text-primary" if name == current else "dim",
             ),
             (shown.get(name) or "___", "bold" if name == current else ""),
@@ -58,11 +62,16 @@ def all_fields(line: SheetLine, shown: Fields, current: str) -> Content:
     ]
     if line.switch:
         parts.append(Content(f"[{'x' if shown.get(SWITCHED) else ' '}] {text('ui.keying.switch')}"))
-    return Content("   ").join(parts)
+    rows = parts[:1]
+    for part in parts[1:]:  # a field is never parted from its value
+        longer = rows[-1] + "   " + part
+        rows[-1:] = [longer] if longer.cell_length <= width else [rows[-1], part]
+    return Content("\n").join(rows)
 
 
-def outcome(line: SheetLine) -> Content:
+def outcome(line: SheetLine, warnings: Sequence[Note] = ()) -> Content:
     if line.total is not None:
         total = text("ui.keying.total", kwh=figure(line.kwh), total=yen(line.total))
-        return Content.styled(total, "bold $text-accent")
+        said = ((f"  ! {say(one)}", "$text-warning") for one in warnings)
+        return Content.assemble((total, "bold $text-accent"), *said)
     return Content.styled(" ".join(map(say, line.reasons)), "$text-muted")

@@ -1,0 +1,40 @@
+import csv
+
+from tests.tui.keyboard import sitting_at
+
+
+async def test_a_comparison_and_a_quote_give_the_bill_and_name_what_is_left_out(clerk):
+    clerk.contract()
+    clerk.reading(kwh=260)
+    total, before = f"{clerk.bill().total:,}", clerk.book.revision()
+    async with sitting_at(clerk.book, section="advice") as at:
+        await at.sees("F2 Ask")
+        await at.press("f2", *"H-9", "ctrl+s")
+        await at.sees("✗", "H-9")
+        await at.press(*"H-1", "enter")
+        await at.type("2026-05", "enter")
+        await at.type("2026-06", "enter")
+        await at.sees("(own)", total, "▆▆", "Left out, 2026-05")
+        await at.press("right", "f2", "enter", *"hokkaido/b", "enter", "tab", *"30", *["tab"] * 3)
+        await at.type("260", "tab")
+        await at.type("2026-06", *["tab"] * 5, *"12", "ctrl+s")
+        await at.sees("260 kWh", "(own)", total)
+    assert clerk.book.revision() == before
+
+
+async def test_a_simulation_is_charted_and_its_list_exported(clerk, tmp_path):
+    clerk.contract()
+    clerk.reading(kwh=260)
+    total, file = clerk.bill().total, tmp_path / "list.csv"
+    async with sitting_at(clerk.book, section="advice") as at:
+        await at.sees("F2 Ask")
+        await at.press("right", "right", "f2", "ctrl+s")
+        await at.sees(f"{total:,} → {total:,} yen (+0)", "By plan")
+        await at.press("f4")
+        await at.sees("hit hardest", "H-1")
+        await at.choose("Export")
+        await at.press("backspace")
+        await at.type(str(file), "enter")
+        await at.until(file.exists)
+    (row,) = csv.DictReader(file.read_text(encoding="utf-8-sig").splitlines())
+    assert (row["contract"], row["after"]) == ("H-1", str(total))

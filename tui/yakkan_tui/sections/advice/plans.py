@@ -1,0 +1,132 @@
+"""Plans side by side: for a contract, or for a prospect."""
+
+from collections.abc import Sequence
+from typing import TypeVar
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from yakkan_core.actions import Progress
+from yakkan_core.advising.comparing import Comparison, PricedPlan, SkippedPlan, compare_plans
+from yakkan_core.advising.quoting import Prospect, Quote, quote
+from yakkan_core.billing.explaining import explain, yen
+from yakkan_core.entry import values
+from yakkan_core.entry.kinds import kind_named
+from yakkan_core.files.sheets import bytes_of
+from yakkan_core.messages import Note, language, say, text
+from yakkan_core.pricing.plans import list_plans
+from yakkan_tui.dialogs.reader import Reader
+from yakkan_tui.dialogs.task import Answers, Ask
+from yakkan_tui.sections.advice.question import Question, caveats, headline, span_asks
+from yakkan_tui.sections.section import Deed
+from yakkan_tui.widgets.bars import bars
+from yakkan_tui.widgets.grid import GridColumn
+
+A = TypeVar("A")
+Row = PricedPlan | SkippedPlan
+
+
+def _name(row: Row) -> str:
+    if isinstance(row, SkippedPlan):
+        return f"✗ {say(row.reason)}"
+    name = row.name if language() == "ja" else row.name_en or row.name
+    return f"{text('ui.advice.own')} {name}" if row.own else "* " * bool(row.notes) + name
+
+
+def _priced(name: str, label: str) -> GridColumn[Row]:
+    def cell(row: Row) -> str:
+        return yen(getattr(row, name)) if isinstance(row, PricedPlan) else ""
+
+    return GridColumn(label, cell, number=True)
+
+
+class _Plans(Question[A, Row]):
+    def compared(self, answer: A) -> tuple[Comparison, Sequence[Note]]:
+        """With what was assumed."""
+        raise NotImplementedError
+
+    def columns(self) -> Sequence[GridColumn[Row]]:
+        return [
+            GridColumn("field.plan", lambda one: one.plan),
+            GridColumn("ui.advice.plan_name", _name, stretch=True),
+            _priced("total", "ui.column.total"),
+            _priced("saving", "field.saving"),
+        ]
+
+    def rows(self, answer: A) -> Sequence[Row]:
+        comparison, _ = self.compared(answer)
+        return [*comparison.plans, *comparison.skipped]
+
+    def summary(self, answer: A) -> str:
+        comparison, _ = self.compared(answer)
+        sums = f"{self.given.get('contract', '')} {sum(comparison.kwh.values()):,} kWh".strip()
+        return headline(list(comparison.kwh), comparison.left_out, sums)
+
+    def chart(self, answer: A, row: Row | None) -> tuple[str, Sequence[RenderableType]]:
+        comparison, assumed = self.compared(answer)
+        said = caveats(comparison.left_out, assumed)
+        if not isinstance(row, PricedPlan):
+            return row.plan if row else "", [Text(_name(row) if row else ""), *said]
+        title = text("ui.advice.by_month", plan=row.plan)
+        return title, [*caveats((), row.notes), bars(row.months.items()), *said]
+
+
+class Comparing(_Plans[Comparison]):
+    EMPTY = "ui.empty.compare"
+
+    def asks(self) -> Sequence[Ask]:
+        return [Ask("contract", values.code, required=True), *span_asks()]
+
+    def work_out(self, given: Answers, progress: Progress) -> Comparison:
+        return compare_plans(self.book, given["contract"], (), given["from"], given["to"])
+
+    def compared(self, answer: Comparison) -> tuple[Comparison, Sequence[Note]]:
+        return answer, ()
+
+
+_AS_TYPED = ("plan", "amperes", "kva", "kw", "area", "voltage", "reading_day", "month")
+_MEASURED = ("power_factor", "max_kw", "labels")
+
+
+class Quoting(_Plans[Quote]):
+    EMPTY = "ui.empty.quote"
+
+    def asks(self) -> Sequence[Ask]:
+        plans = {one.code: f"{one.code}  {one.title}" for one in list_plans(self.book)}
+        site = [one for one in kind_named("contracts").columns if one.name in ("area", "voltage")]
+        labels = {name: text(f"ui.advice.labels.{name}") for name in ("start", "end")}
+        return [
+            Ask("plan", required=True, choices=plans),
+            *(Ask(name) for name in ("amperes", "kva", "kw")),
+            Ask("kwh", label=text("ui.advice.monthly_kwh"), example="260 240 310"),
+            Ask("month", label=text("ui.advice.from"), example="2026-04"),
+            Ask("half_hours", label=text("ui.advice.file"), path="open"),
+            Ask("labels", label=text("ui.advice.labels"), choices=labels),
+            *(Ask(one.name, one.parse) for one in site),
+            *(Ask(name) for name in ("reading_day", "power_factor", "max_kw")),
+            Ask("prices", label=text("ui.tab.contract.prices"), example="base=1650 other=18.1"),
+        ]
+
+    def work_out(self, given: Answers, progress: Progress) -> Quote:
+        file, prices = given["half_hours"], values.folded(given["prices"] or "").split()
+        prospect = Prospect(
+            **{name: given[name] or "" for name in (*_AS_TYPED, *_MEASURED)},
+            kwh=(given["kwh"] or "").split(),
+            half_hours=(file.name, bytes_of(file)) if file else None,
+            prices={name: price for name, _, price in (one.partition("=") for one in prices)},
+        )
+        return quote(self.book, prospect)
+
+    def compared(self, answer: Quote) -> tuple[Comparison, Sequence[Note]]:
+        return answer.comparison, answer.assumptions
+
+    def deeds(self) -> Sequence[Deed]:
+        if not (self.answer and self.answer.bills):
+            return super().deeds()
+        title, bills = text("ui.advice.quote.bills"), self.answer.bills
+
+        def show() -> None:
+            words = "\n\n".join(explain(bill).partition("\n")[2] for bill in bills)
+            self.app.push_screen(Reader(title, words))
+
+        return [Deed(title, show), *super().deeds()]
