@@ -25,14 +25,6 @@ def bytes_of(file: Path) -> bytes:
         raise Refused([Fault(reason, file=str(file))]) from None
 
 
-def bytes_of(file: Path) -> bytes:
-    try:
-        return file.read_bytes()
-    except OSError as error:
-        reason = note("fault.cannot_read", detail=error.strerror)
-        raise Refused([Fault(reason, file=str(file))]) from None
-
-
 def inert(value: object) -> str:
     """A cell that no spreadsheet takes for a formula. Numbers keep their sign."""
     if value is None:
