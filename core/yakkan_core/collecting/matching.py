@@ -1,6 +1,7 @@
 """Suggesting whose a receipt is, from its payer's kana and its amount."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import NamedTuple
 
 from sqlmodel import col
@@ -142,12 +143,20 @@ class _Matcher:
 
 @action
 def suggest_matches(
-    book: Book, id: str | None = None, limit: int | None = None, offset: int = 0
+    book: Book,
+    id: str | None = None,
+    limit: int | None = None,
+    offset: int = 0,
+    after: tuple[date, str] | None = None,
 ) -> list[Match]:
     """For one receipt, or for each that is unidentified. The best suggestion comes first."""
     with book.store.reading():
         matcher, matches = _Matcher(book), []
-        chosen = [receipt_named(book.store, id)] if id else list_receipts(book, True, limit, offset)
+        chosen = (
+            [receipt_named(book.store, id)]
+            if id
+            else list_receipts(book, True, limit, offset, after)
+        )
         for receipt in chosen:
             found = matcher.by_payer(receipt) if receipt.left > 0 else []
             if receipt.left > 0 and not any(one.invoices for one in found):

@@ -66,11 +66,16 @@ def _views(store: Store, where: str, *parameters: object) -> list[ReceiptView]:
 
 @action
 def list_receipts(
-    book: Book, unidentified: bool = True, limit: int | None = None, offset: int = 0
+    book: Book,
+    unidentified: bool = True,
+    limit: int | None = None,
+    offset: int = 0,
+    after: tuple[date, str] | None = None,
 ) -> list[ReceiptView]:
     """By day. With `unidentified`, only those of which something is."""
-    where = "unidentified OR NOT ? ORDER BY day, id LIMIT ? OFFSET ?"
-    return _views(book.store, where, int(unidentified), -1 if limit is None else limit, offset)
+    where = "(unidentified OR NOT ?) AND (day, id) > (?, ?) ORDER BY day, id LIMIT ? OFFSET ?"
+    place, most = map(str, after or ("", "")), -1 if limit is None else limit
+    return _views(book.store, where, int(unidentified), *place, most, offset)
 
 
 def count_receipts(book: Book, unidentified: bool = True) -> tuple[int, int]:

@@ -64,7 +64,7 @@ def enter_records(
     return entry.report
 
 
-def _filters(kind: Kind, fields: Fields) -> dict[str, Any]:
+def filters_of(kind: Kind, fields: Fields) -> dict[str, Any]:
     stored = shape_of(kind.model).table.columns
     filters = dict(kind.only)
     for name, typed in fields.items():
@@ -92,7 +92,7 @@ def as_fields(kind: Kind, record: Any) -> dict[str, str]:
     return {name: "" if value is None else str(value) for name, value in typed.items()}
 
 
-def _one_a_row(kind: str) -> Kind:
+def one_a_row(kind: str) -> Kind:
     known = kind_named(kind)
     if known.take is None:
         raise refusal("fault.not_by_record", "kind", kind=kind)
@@ -104,23 +104,23 @@ def list_records(
     book: Book, kind: str, where: Fields | None = None, limit: int | None = None, offset: int = 0
 ) -> list[dict[str, str]]:
     """Records as they would be imported, in the order of their keys."""
-    listed = _one_a_row(kind)
-    filters = _filters(listed, where or {})
+    listed = one_a_row(kind)
+    filters = filters_of(listed, where or {})
     found = book.store.find(listed.model, limit=limit, offset=offset, **filters)
     return [as_fields(listed, record) for record in found]
 
 
 def count_records(book: Book, kind: str, where: Fields | None = None) -> int:
-    counted = _one_a_row(kind)
-    return book.store.count(counted.model, **_filters(counted, where or {}))
+    counted = one_a_row(kind)
+    return book.store.count(counted.model, **filters_of(counted, where or {}))
 
 
 @action
 def remove_record(book: Book, kind: str, key: Fields) -> None:
     """Take back a record that was entered by mistake. The journal keeps what it was."""
-    removed = _one_a_row(kind)
+    removed = one_a_row(kind)
     names = shape_of(removed.model).key
-    given = _filters(removed, key)
+    given = filters_of(removed, key)
     with book.change(f"remove {kind}") as change:
         found = book.store.find(removed.model, limit=2, **given)
         if len(found) != 1 or given == removed.only:
@@ -156,7 +156,7 @@ def dependants_of(book: Book, model: type[Record], record: Any) -> list[str]:
 def keys_matching(book: Book, kind: str, where: Fields) -> list[Key]:
     """The keys of the records that match, and of removed ones whose key does."""
     known = kind_named(kind)
-    shape, filters = shape_of(known.model), _filters(known, where)
+    shape, filters = shape_of(known.model), filters_of(known, where)
     found = book.store.find(known.model, **filters)
     keys = {tuple(plain(getattr(record, name)) for name in shape.key) for record in found}
     if filters.keys() <= set(shape.key):
@@ -166,3 +166,15 @@ def keys_matching(book: Book, kind: str, where: Fields) -> list[Key]:
             if all(key[at] == value for at, value in wanted.items()):
                 keys.add(key)
     return sorted(keys, key=repr)
+
+
+def version_of_record(book: Book, kind: str, fields: Fields) -> str:
+    """Of the record whose key is among `fields`. Blank if the book has none."""
+    known = one_a_row(kind)
+    key = shape_of(known.model).key
+    columns = [one for one in known.columns if one.field in key]
+    named = filters_of(known, {one.name: fields.get(one.name, "") for one in columns})
+    if len(columns) < len(key) or any(one.required and one.field not in named for one in columns):
+        raise refusal("fault.no_version", "expected_version")
+    record = book.store.get(known.model, *(named.get(name, "") for name in key))
+    return record.version if record else ""

@@ -21,7 +21,7 @@ from yakkan_core.invoicing.charges import Extra
 from yakkan_core.invoicing.standing import revisions_of
 from yakkan_core.messages import Note
 from yakkan_core.refusal import refusal
-from yakkan_sqlite.store import as_json
+from yakkan_sqlite.store import among, as_json
 from yakkan_sqlite.tables.invoices import Exhibit, Invoice, InvoiceItem, IssuedBill, Void
 from yakkan_tariffs.months import DAY
 
@@ -167,12 +167,15 @@ def list_invoices(
     after: tuple[str, str] | None = None,
     limit: int | None = None,
     offset: int = 0,
+    numbers: list[str] | None = None,
 ) -> list[InvoiceView]:
     """By number, voided ones too. `after` is the number and id of the page before's last."""
     with book.store.reading():
         conditions = invoice_filters(book, month, customer, kind, number)
         if after is not None:
             conditions.append(tuple_(col(Invoice.number), col(Invoice.id)) > after)
+        if numbers is not None:
+            conditions.append(among(col(Invoice.number), numbers))
         order = [col(Invoice.number)]
         found = book.store.find(Invoice, *conditions, order_by=order, limit=limit, offset=offset)
         return invoice_views(book, found)
@@ -284,6 +287,12 @@ def documents_of(book: Book, invoices: Sequence[InvoiceView]) -> list[Document]:
         )
         for one in invoices
     ]
+
+
+def documents_by_id(book: Book, ids: list[str]) -> dict[str, Document]:
+    with book.store.reading():
+        invoices = invoice_views(book, book.store.find(Invoice, id=ids))
+        return {one.invoice.id: one for one in documents_of(book, invoices)}
 
 
 @action

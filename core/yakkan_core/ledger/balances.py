@@ -93,11 +93,26 @@ def list_balances(
         return balances_of(book, customers, as_of or today())
 
 
+def balances_by_code(book: Book, codes: list[str], as_of: date | None = None) -> dict[str, Balance]:
+    with book.store.reading():
+        customers = list(find_customers(book, codes).values())
+        return {one.customer: one for one in balances_of(book, customers, as_of or today())}
+
+
 def every_balance(book: Book, as_of: date | None = None) -> Iterator[Balance]:
     after = None
     while page := list_balances(book, None, as_of, after, _PAGE):
         yield from page
         after = page[-1].customer
+
+
+def unpaid_by_id(book: Book, ids: list[str]) -> dict[str, int]:
+    """What is left to pay of each document, whoever holds the debt now."""
+    with book.store.reading():
+        holders = Holders(book.store)
+        found = {one.id: holders.of(one.customer) for one in book.store.find(Invoice, id=ids)}
+        ledgers = ledgers_of(book.store, list(set(found.values()))).values()
+    return dict.fromkeys(found, 0) | {debt.id: debt.unpaid for one in ledgers for debt in one.debts}
 
 
 class StatementLine(NamedTuple):

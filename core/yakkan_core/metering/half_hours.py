@@ -38,14 +38,14 @@ class DayOfUse(NamedTuple):
         return self.kwh.count(None)
 
 
-def _require_span(first: date, last: date) -> None:
+def require_span(first: date, last: date) -> None:
     if not 0 <= (last - first).days < LONGEST_SPAN:
         raise refusal("fault.bad_span", "to", first=first, last=last, most=LONGEST_SPAN)
 
 
 @action
 def list_half_hours(book: Book, contract: str, first: date, last: date) -> list[DayOfUse]:
-    _require_span(first, last)
+    require_span(first, last)
     code = contract_named(book, contract).record.contract
     days = half_hours_between(book.store, code, first, last + DAY).watt_hours.tolist()
     return [
@@ -57,7 +57,7 @@ def list_half_hours(book: Book, contract: str, first: date, last: date) -> list[
 @action
 def remove_half_hours(book: Book, contract: str, first: date, last: date) -> int:
     """Returns how many days had any. The journal keeps them."""
-    _require_span(first, last)
+    require_span(first, last)
     code, removed = contract_named(book, contract).record.contract, 0
     with book.change("remove intervals", code) as change:
         for month in months_through(month_of(first), month_of(last)):

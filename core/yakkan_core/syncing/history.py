@@ -113,3 +113,7 @@ def list_changes(book: Book, before: int | None = None, limit: int = 50) -> list
         )
         for one in book.store.find(Change, earlier, order_by=[position.desc()], limit=limit)
     ]
+
+
+def count_changes(book: Book) -> int:
+    return book.store.count(Change, col(Change.position).is_not(None))
