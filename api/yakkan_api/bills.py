@@ -1,181 +1,91 @@
-"""A month's draft bills, and those that are held or waiting."""
+"""A month's bills, those that are held or waiting, and what to check before issuing."""
 
-from dataclasses import asdict
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Any, Self
+from typing import Any, TypeVar
 
 import strawberry
 
-from yakkan_api.context import Info
-from yakkan_api.contracts import Contract, load_contract
-from yakkan_api.errors import Message, Payload, refusals_into
-from yakkan_api.paging import After, Connection, First, Order, page
-from yakkan_api.plans import Plan
+from yakkan_api import links
+from yakkan_api.arguments import BILL_MONTH, ONE_CONTRACT
+from yakkan_api.errors import Message
+from yakkan_api.fields import NamedNumber, at, pairs, said
+from yakkan_api.offering import Gives, connection, mutation, question, whole_list
+from yakkan_api.paging import Connection, Pages, keyed
+from yakkan_api.plans import Plan, to_plan
 from yakkan_api.scalars import Kwh, Month, Yen, about
-from yakkan_core.billing.bills import Place, chosen_contracts, list_bills, list_held, run_billing
-from yakkan_core.billing.views import Billed, BillView, HeldView, LineView
+from yakkan_core.billing.bills import MonthRun, chosen_contracts, list_bills, list_held, run_billing
+from yakkan_core.billing.summary import summarise_month
+from yakkan_core.billing.views import Billed, BillView, HeldView, WarningView
+from yakkan_core.billing.warnings import list_warnings
 from yakkan_core.book import Book
-from yakkan_core.entry import values
 
-_BY_CONTRACT = Order("bills", {"contract_code": values.words, "first_day": values.day})
-BillMonth = Annotated[str, strawberry.argument(description="The bill month, `YYYY-MM`.")]
-OneContract = Annotated[str | None, strawberry.argument(description="Only this contract's.")]
+B = TypeVar("B", bound=Billed)
+
+
+def _figure(name: str, description: str) -> Any:
+    """Spelt as `yakkan bill --json` spells it."""
+    return at(lambda line: line.as_json()[name], description, Decimal)
 
 
 @strawberry.type(description="One line of a bill. The amounts add up to the total.")
 class BillLine:
-    code: str = about("A stable name, such as `base`.")
-    label: str = about("In Japanese.")
-    label_en: str = about("In English.")
-    quantity: Decimal | None = about("How many of `unit`.")
-    unit: str = about("What the quantity counts, or blank.")
-    price: Decimal | None = about("Yen a unit.")
-    amount: Decimal = about("Yen, to the sen.")
-    clause: str = about("Where the terms say so.")
-    view: strawberry.Private[LineView]
-
-    @strawberry.field(description="How the price was derived, then what was done to this line.")
-    def derivation(self) -> list[Message]:
-        return [Message.of(step) for step in self.view.derivation]
-
-    @classmethod
-    def of(cls, view: LineView) -> Self:
-        # The figures are spelt as `yakkan bill --json` spells them.
-        line: dict[str, Any] = view.as_json()
-        quantity, price = (line[name] and Decimal(line[name]) for name in ("quantity", "price"))
-        return cls(
-            code=view.item.code,
-            label=line["label"],
-            label_en=line["label_en"],
-            quantity=quantity,
-            unit=view.item.unit,
-            price=price,
-            amount=Decimal(line["amount"]),
-            clause=view.item.clause,
-            view=view,
-        )
+    code: str = at("item.code", "A stable name, such as `base`.")
+    label: str = at(lambda line: line.label("ja"), "In Japanese.")
+    label_en: str = at(lambda line: line.label("en"), "In English.")
+    quantity: Decimal | None = _figure("quantity", "How many of `unit`.")
+    unit: str = at("item.unit", "What the quantity counts, or blank.")
+    price: Decimal | None = _figure("price", "Yen a unit.")
+    amount: Decimal = _figure("amount", "Yen, to the sen.")
+    clause: str = at("item.clause", "Where the terms say so.")
+    derivation: list[Message] = said(
+        "derivation", "How the price was derived, then what was done to this line."
+    )
 
 
 @strawberry.interface(description="One contract's period in a bill month.")
 class BilledPeriod:
     month: Month = about("The bill month.")
-    plan: Plan = about("The plan of the period, which may not be today's.")
+    contract: links.Contract = links.to_contract("Whose period it is.")
+    customer: links.Customer = links.to_customer("Who is billed.")
+    plan: Plan = to_plan("The plan of the period, which may not be today's.")
     first_day: date = about("The first day of the period.")
     last_day: date = about("The last day of the period.")
-    contract_code: strawberry.Private[str]
+    days: int = about("How many days it has.")
 
-    @strawberry.field(description="Whose period it is.")
-    async def contract(self, info: Info) -> Contract:
-        return await load_contract(info, self.contract_code)
-
-
-def _period(view: Billed) -> dict[str, Any]:
-    days = {"month": view.month, "first_day": view.first_day, "last_day": view.last_day}
-    return {**days, "plan": Plan(code=view.plan), "contract_code": view.contract}
+    @classmethod
+    def is_type_of(cls, value: object, info: object) -> bool:
+        return isinstance(value, HeldView if cls is HeldBill else BillView)
 
 
-@strawberry.type(description="A period, rated with what the book holds now.")
+@strawberry.type(
+    description="A period, rated: on an invoice as it was issued, elsewhere as of now."
+)
 class Bill(BilledPeriod):
     kwh: Kwh = about("The usage that is billed.")
     total: Yen = about("Tax included.")
     tax: Yen = about("The consumption tax within the total.")
     surcharge: Yen = about("The renewable energy surcharge within the total.")
-    view: strawberry.Private[BillView]
-
-    # Lines are read with their page, so that no write can come between them and the total.
-    @strawberry.field(description="What the total is made of.")
-    def lines(self) -> list[BillLine]:
-        return [BillLine.of(line) for line in self.view.lines]
-
-    @strawberry.field(description="What bears on the whole bill, such as the ratchet.")
-    def notes(self) -> list[Message]:
-        return [Message.of(one) for one in self.view.notes]
-
-    @classmethod
-    def of(cls, view: BillView) -> Self:
-        sums = {name: getattr(view, name) for name in ("kwh", "total", "tax", "surcharge")}
-        return cls(**_period(view), **sums, view=view)
+    estimated: bool = about("Whether its use is agreed, not metered.")
+    lines: list[BillLine] = about("What the total is made of.")
+    facts: list[NamedNumber] = pairs(
+        "facts", "The size, and the demand and power factor where they count."
+    )
+    notes: list[Message] = said("notes", "What bears on the whole bill, such as the ratchet.")
+    invoice: links.Invoice | None = links.to_invoice("The document that it is on, once issued.")
 
 
 @strawberry.type(description="A period that is due a bill, and cannot have one yet.")
 class HeldBill(BilledPeriod):
     code: str = about("The first reason's stable name, such as `MISSING_READING`.")
-    message: str = about("All that is missing and how to supply it, in English.")
-    message_ja: str = about("The same in Japanese.")
-    reasons: list[Message] = about("Each reason by itself.")
+    message: str = at(
+        lambda held: held.message("en"), "All that is missing and how to supply it, in English."
+    )
+    message_ja: str = at(lambda held: held.message("ja"), "The same in Japanese.")
+    reasons: list[Message] = said("reasons", "Each reason by itself.")
     expected: date | None = about("When the reading is expected, if it is all that is missing.")
-
-    @classmethod
-    def of(cls, view: HeldView) -> Self:
-        return cls(
-            **_period(view),
-            code=view.code,
-            message=view.message("en"),
-            message_ja=view.message("ja"),
-            reasons=[Message.of(reason) for reason in view.reasons],
-            expected=view.expected,
-        )
-
-
-async def _chosen(info: Info, contract: str | None) -> list[str] | None:
-    if contract is None:
-        return None
-    return await info.context.call(chosen_contracts, values.read(values.code, contract, "contract"))
-
-
-def _unbilled(waiting: bool, description: str) -> Any:
-    async def resolve(
-        info: Info,
-        month: BillMonth,
-        first: First = None,
-        after: After = None,
-        contract: OneContract = None,
-    ) -> Connection[HeldBill]:
-        chosen = await _chosen(info, contract)
-
-        def rows(book: Book, place: Place | None, limit: int) -> list[HeldBill]:
-            views = list_held(book, month, chosen, place, limit, waiting=waiting)
-            return [HeldBill.of(view) for view in views]
-
-        def count(book: Book) -> int:
-            run = run_billing(book, month, chosen)
-            return run.waiting if waiting else run.held
-
-        return await page(info, _BY_CONTRACT, first, after, rows=rows, count=count)
-
-    return strawberry.field(resolve, description=description)
-
-
-@strawberry.type
-class BillQueries:
-    @strawberry.field(description="The month's bills, by contract. Absent ones are rated first.")
-    async def bills(
-        self,
-        info: Info,
-        month: BillMonth,
-        first: First = None,
-        after: After = None,
-        contract: OneContract = None,
-    ) -> Connection[Bill]:
-        chosen = await _chosen(info, contract)
-
-        def rows(book: Book, place: Place | None, limit: int) -> list[Bill]:
-            return [Bill.of(view) for view in list_bills(book, month, chosen, place, limit)]
-
-        def count(book: Book) -> int:
-            return run_billing(book, month, chosen).bills
-
-        return await page(info, _BY_CONTRACT, first, after, rows=rows, count=count)
-
-    held_bills = _unbilled(False, "The month's bills that something is wrong with, by contract.")
-    waiting_bills = _unbilled(True, "The month's bills whose reading is not yet late, by contract.")
-
-
-@strawberry.input(description="What to bill.")
-class RunBillingInput:
-    month: str = about("The bill month, `YYYY-MM`.")
-    contract: str | None = about("Only this contract.", default=None)
+    waiting: bool = about("Whether it only waits for a reading that is not yet late.")
 
 
 @strawberry.type(description="A month's bills in sum.")
@@ -188,22 +98,97 @@ class BillingRun:
     total: Yen = about("The sum of the rated bills.")
 
 
-@strawberry.type(description="What came of a billing run. A held bill is not an error.")
-class RunBillingPayload(Payload):
-    run: BillingRun | None = about("Null if it was refused.", default=None)
+@strawberry.type(description="Something to look at before a month is issued. It holds no bill.")
+class BillWarning:
+    contract: links.Contract | None = links.to_contract("Null for a warning about the whole month.")
+    reason: Message = said("reason", "What looks wrong.")
+
+
+@strawberry.type(description="One plan's bills of one month, in sum.")
+class PlanSums:
+    bills: int = about("How many.")
+    kwh: Kwh = about("Their usage.")
+    total: Yen = about("Their sum.")
+    charges: list[NamedNumber] = pairs("charges", "The yen of each charge.")
+
+
+@strawberry.type(description="One plan's month, beside the month before.")
+class PlanSummary:
+    plan: Plan = to_plan("The plan.")
+    now: PlanSums = about("The month asked for.")
+    before: PlanSums = about("The month before.")
+
+
+def _by_contract(codes: list[str], views: Iterable[B]) -> dict[str, list[B]]:
+    found: dict[str, list[B]] = {code: [] for code in codes}
+    for view in views:
+        found[view.contract].append(view)
+    return found
+
+
+def bills_of_each(book: Book, codes: list[str], month: str) -> dict[str, list[BillView]]:
+    return _by_contract(codes, list_bills(book, month, codes))
+
+
+def held_of_each(book: Book, codes: list[str], month: str) -> dict[str, list[HeldView]]:
+    held, waiting = (list_held(book, month, codes, waiting=one) for one in (False, True))
+    return _by_contract(codes, held + waiting)
+
+
+def _month_list(rows: Any, counted: str, description: str, **options: bool) -> Any:
+    def pages(book: Book, month: str, contract: str | None = None) -> Pages:
+        chosen = chosen_contracts(book, contract)
+        return keyed(
+            lambda book, after, limit: rows(book, month, chosen, after, limit, **options),
+            lambda book: getattr(run_billing(book, month, chosen), counted),
+            contract=str,
+            first_day=date,
+        )
+
+    return connection(pages, description, month=BILL_MONTH, contract=ONE_CONTRACT)
+
+
+def _warnings(book: Book, month: str, contract: str | None = None) -> list[WarningView]:
+    return list_warnings(book, month, chosen_contracts(book, contract))
+
+
+def _run(book: Book, month: str, contract: str | None = None) -> MonthRun:
+    return run_billing(book, month, chosen_contracts(book, contract))
+
+
+@strawberry.type
+class BillQueries:
+    bills: Connection[Bill] = _month_list(
+        list_bills, "bills", "The month's bills, by contract. Absent ones are rated first."
+    )
+    held_bills: Connection[HeldBill] = _month_list(
+        list_held, "held", "The month's bills that something is wrong with, by contract."
+    )
+    waiting_bills: Connection[HeldBill] = _month_list(
+        list_held,
+        "waiting",
+        "The month's bills whose reading is not yet late, by contract.",
+        waiting=True,
+    )
+    warnings: Connection[BillWarning] = connection(
+        whole_list(_warnings, "contract", "reason"),
+        "What to look at before issuing, by contract.",
+        month=BILL_MONTH,
+        contract=ONE_CONTRACT,
+    )
+    month_summary: list[PlanSummary] = question(
+        summarise_month, "A month's bills summed by plan and charge.", month=BILL_MONTH
+    )
 
 
 @strawberry.type
 class BillMutations:
-    @strawberry.mutation(description="Work out a month's drafts. Repeatable, and issues nothing.")
-    async def run_billing(
-        self,
-        info: Info,
-        input: Annotated[RunBillingInput, strawberry.argument(description="What to bill.")],
-    ) -> RunBillingPayload:
-        payload = RunBillingPayload()
-        with refusals_into(payload, info):
-            chosen = await _chosen(info, input.contract)
-            run = await info.context.call(run_billing, input.month, chosen)
-            payload.run = BillingRun(**asdict(run))
-        return payload
+    run_billing = mutation(
+        _run,
+        "Work out a month's drafts. Repeatable, and issues nothing. A held bill is not an error.",
+        Gives("run", BillingRun, "The month in sum."),
+        named="run_billing",
+        repeatable=True,
+        month=BILL_MONTH,
+        contract="Only this contract.",
+    )

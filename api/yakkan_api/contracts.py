@@ -1,84 +1,227 @@
-"""Contracts."""
+"""Contracts, their changes of plan and size, and moving out."""
 
 from datetime import date
 from decimal import Decimal
-from typing import Annotated, Self
+from typing import Any
 
 import strawberry
 
-from yakkan_api.context import Info
-from yakkan_api.customers import Customer
-from yakkan_api.paging import After, Connection, First, Order, page
-from yakkan_api.plans import Plan
-from yakkan_api.scalars import about
+from yakkan_api import links
+from yakkan_api.arguments import (
+    BILL_MONTH,
+    CONTRACT,
+    DESCENDING,
+    FROM,
+    ONE_CUSTOMER,
+    THROUGH,
+    one_of,
+)
+from yakkan_api.bills import Bill, HeldBill, bills_of_each, held_of_each
+from yakkan_api.entering import batch, record_input
+from yakkan_api.errors import Message
+from yakkan_api.fields import at, said, unless_blank, version, yes
+from yakkan_api.offering import (
+    Gives,
+    connection,
+    connection_of_each,
+    mutation,
+    question,
+    question_of_each,
+)
+from yakkan_api.paging import Connection
+from yakkan_api.plans import Plan, to_plan
+from yakkan_api.pricing import Price
+from yakkan_api.readings import READING_FILTERS, USE_GROUPING, Reading, UseSum
+from yakkan_api.scalars import Month, about
+from yakkan_core import browsing
 from yakkan_core.book import Book
-from yakkan_core.contracts.finding import ContractView, count_contracts, list_contracts
-from yakkan_core.entry import values
-from yakkan_core.refusal import refusal
+from yakkan_core.contracts.finding import contract_named
+from yakkan_core.contracts.moving import move_out, new_tenant
+from yakkan_core.contracts.sizing import WIRINGS, work_out_size
+from yakkan_core.entry.records import version_of_record
+from yakkan_core.metering.sums import sum_half_hours
 
-_BY_CODE = Order("contracts", {"code": values.words})
+_CODE = "record.contract"
+_AMPERES, _KVA = "The size, on a plan sized in amperes.", "The size, on a plan sized in kVA."
+_KW = "The agreed size in kW. Null where it follows demand."
+_RESERVE, _STANDBY = "Of a reserve line, where it is not `kw`.", "The kW of standby supply."
+_RELIEF = "The share of the renewable energy surcharge that is relieved, such as 0.8."
+
+
+@strawberry.type(description="A contract's plan and sizes from one day on.")
+class ContractState:
+    from_: date = at("since", "The first day that they hold.", name="from")
+    plan: Plan = to_plan("The plan.")
+    amperes: Decimal | None = about(_AMPERES)
+    kva: Decimal | None = about(_KVA)
+    kw: Decimal | None = about(_KW)
+    reserve_kw: Decimal | None = about(_RESERVE)
+    standby_kw: Decimal | None = about(_STANDBY)
+    surcharge_relief: Decimal | None = about(_RELIEF)
 
 
 @strawberry.type(description="The supply of one site. Its plan and sizes are today's.")
 class Contract:
-    code: str = about("The retailer's own code, which never changes.")
-    customer: Customer = about("Who holds it.")
-    plan: Plan = about("The plan in force.")
-    start: date = about("The first day of supply.")
-    end: date | None = about("The first day without supply.")
-    amperes: Decimal | None = about("The size, on a plan sized in amperes.")
-    kva: Decimal | None = about("The size, on a plan sized in kVA.")
-    kw: Decimal | None = about("The agreed size in kW. Null where it follows demand.")
-    reading_day: int | None = about("The day of the month that the meter is read, 1 to 31.")
-    supply_point: str | None = about("The grid operator's 22-digit number.")
+    code: str = at(_CODE, "The retailer's own code, which never changes.")
+    customer: links.Customer = about("Who holds it.")
+    account: str | None = unless_blank(
+        "record.account", "The customer's billing account, if not the usual one."
+    )
+    plan: Plan = to_plan("The plan in force.", "now.plan")
+    start: date = at("record.start", "The first day of supply.")
+    end: date | None = at("record.end", "The first day without supply.")
+    amperes: Decimal | None = at("now.amperes", _AMPERES)
+    kva: Decimal | None = at("now.kva", _KVA)
+    kw: Decimal | None = at("now.kw", _KW)
+    reserve_kw: Decimal | None = at("now.reserve_kw", _RESERVE)
+    standby_kw: Decimal | None = at("now.standby_kw", _STANDBY)
+    surcharge_relief: Decimal | None = at("now.surcharge_relief", _RELIEF)
+    reading_day: int | None = at(
+        "record.reading_day", "The day of the month that the meter is read, 1 to 31."
+    )
+    supply_point: str | None = at("record.supply_point", "The grid operator's 22-digit number.")
+    area: str | None = at(
+        "record.area", "The grid area, such as `tokyo`, where the plan has several."
+    )
+    voltage: str | None = at(
+        "record.voltage", "`low`, `high` or `extra_high`, where the plan leaves it open."
+    )
+    service_area: bool = yes(
+        "record.service_area", "Whether the site is in the retailer's service area.", True
+    )
+    month_basis: str | None = at(
+        "record.month_basis", "Whether a bill is named for its month of `use` or of `reading`."
+    )
+    billed_from: Month | None = at(
+        "record.billed_from", "The first bill month that is issued from this book."
+    )
+    site_address: str | None = at("record.site_address", "Where the supply is.")
+    municipality: str | None = at("record.municipality", "The site's municipality code.")
+    day_hours: str | None = at(
+        "record.day_hours", "The contract's own daytime, where one is agreed."
+    )
+    metering_correction: Decimal | None = at(
+        "record.metering_correction", "A signed rate for a meter at another voltage, such as 0.03."
+    )
+    standby_meter: str | None = at(
+        "record.standby_meter", "Whether standby supply has its `own` meter or a `shared` one."
+    )
+    standby_baseline: str | None = at(
+        "record.standby_baseline", "`last_month`, `last_year`, `three_months` or `three_days`."
+    )
+    version: str = version("record.version")
+    states: list[ContractState] = about("Its plan and sizes at the start and after each change.")
+    readings: Connection[Reading] = connection_of_each(
+        browsing.readings, "contract", _CODE, "Its readings.", **READING_FILTERS
+    )
+    prices: Connection[Price] = connection_of_each(
+        browsing.prices, "contract", _CODE, "Its own prices, which win over its plan's."
+    )
+    bills: list[Bill] = question_of_each(
+        bills_of_each,
+        _CODE,
+        "Its bills of one month. Nearly always there is one.",
+        month=BILL_MONTH,
+    )
+    held_bills: list[HeldBill] = question_of_each(
+        held_of_each, _CODE, "Its periods of one month that are held or waiting.", month=BILL_MONTH
+    )
+    use: list[UseSum] = question_of_each(
+        sum_half_hours,
+        _CODE,
+        "Its half-hours as metered, summed.",
+        first=FROM,
+        last=THROUGH,
+        by=USE_GROUPING,
+    )
 
-    @classmethod
-    def of(cls, view: ContractView) -> Self:
-        record, now = view.record, view.now
-        return cls(
-            code=record.contract,
-            customer=Customer.of(view.customer),
-            plan=Plan(code=now.plan),
-            start=record.start,
-            end=record.end,
-            amperes=now.amperes,
-            kva=now.kva,
-            kw=now.kw,
-            reading_day=record.reading_day,
-            supply_point=record.supply_point,
-        )
+
+@strawberry.type(description="A contract size, worked out.")
+class Size:
+    kva: Decimal = about("The size.")
+    working: list[Message] = said("working", "Each step.")
 
 
-def _contracts(book: Book, codes: list[str]) -> dict[str, Contract]:
-    return {view.record.contract: Contract.of(view) for view in list_contracts(book, codes=codes)}
+ContractInput = record_input(
+    "contracts",
+    Contract,
+    "contract",
+    contract="The retailer's own code. A new one also needs `customer`, `plan` and `start`.",
+    customer="The holder's code. An unknown one is created.",
+    name="The name of a customer who is created.",
+    plan="The code of the plan at the start. Use `enterChanges` for later plans and sizes.",
+)
+ChangeInput = record_input(
+    "changes",
+    ContractState,
+    "contract from",
+    "ChangeInput",
+    contract=CONTRACT,
+    plan="The new plan's code.",
+)
+
+CONTRACT_FILTERS: dict[str, Any] = {
+    "supplied_on": "Only those that are supplied on this day.",
+    "order": one_of(
+        "order_by",
+        "ContractOrder",
+        "What contracts are listed by.",
+        CODE=("contract", "Their codes."),
+        START=("start", "The first day of supply."),
+    ),
+    "descending": DESCENDING,
+}
 
 
-async def load_contract(info: Info, code: str) -> Contract:
-    contract = await info.context.load(_contracts, code)
-    if contract is None:
-        raise refusal("fault.unknown_contract", contract=code)
-    return contract
+def _version(book: Book, contract: str, **rest: object) -> str:
+    return version_of_record(book, "contracts", {"contract": contract})
 
 
 @strawberry.type
 class ContractQueries:
-    @strawberry.field(description="Contracts, by code.")
-    async def contracts(
-        self,
-        info: Info,
-        first: First = None,
-        after: After = None,
-        search: Annotated[
-            str | None,
-            strawberry.argument(description="Part of a code, name, phone or supply point."),
-        ] = None,
-    ) -> Connection[Contract]:
-        sought = values.read(values.words, search, "search") if search and search.strip() else ""
+    contract: Contract | None = question(contract_named, "One contract.", code=CONTRACT)
+    contracts: Connection[Contract] = connection(
+        browsing.contracts,
+        "Contracts.",
+        search="Part of a code, name, phone or supply point.",
+        customer=ONE_CUSTOMER,
+        **CONTRACT_FILTERS,
+    )
+    contract_size: Size = question(
+        work_out_size,
+        "kVA from a main breaker, or from the connected load.",
+        breaker="The main breaker's amperes.",
+        wiring=f"One of {', '.join(WIRINGS)}.",
+        load="The connected load in kVA.",
+        storage="Night storage in kVA.",
+    )
 
-        def rows(book: Book, place: tuple[str] | None, limit: int) -> list[Contract]:
-            views = list_contracts(book, sought, place[0] if place else None, limit)
-            return [Contract.of(view) for view in views]
 
-        return await page(
-            info, _BY_CODE, first, after, rows=rows, count=lambda b: count_contracts(b, sought)
-        )
+@strawberry.type
+class ContractMutations:
+    enter_contracts = batch("enter_contracts", "contracts", ContractInput, "Add or edit contracts.")
+    enter_changes = batch(
+        "enter_changes", "changes", ChangeInput, "Change plans or sizes from a day on."
+    )
+    move_out = mutation(
+        move_out,
+        "End supply, with the final reading and a forwarding address if given.",
+        Gives("contract", Contract, "The ended contract."),
+        version=_version,
+        contract=CONTRACT,
+        day="The first day without supply.",
+        kwh="The use of the last period.",
+        postal_code="Of the forwarding address.",
+        address="Where post goes from now on.",
+    )
+    new_tenant = mutation(
+        new_tenant,
+        "A new contract on the same site, with its plan and size. The old debt stays behind.",
+        Gives("contract", Contract, "The new contract."),
+        version=_version,
+        contract="The old contract's code.",
+        day="The new tenant's first day.",
+        new_contract="The new contract's code.",
+        customer="The new tenant's code, made if new.",
+        name="The name of a new customer.",
+    )

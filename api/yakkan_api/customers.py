@@ -1,31 +1,103 @@
 """Customers."""
 
-from typing import Self
+from typing import Any
 
 import strawberry
 
+from yakkan_api.arguments import CUSTOMER, DESCENDING
+from yakkan_api.contracts import CONTRACT_FILTERS, Contract
+from yakkan_api.entering import batch, record_input
+from yakkan_api.fields import at, version, yes
+from yakkan_api.invoices import INVOICE_FILTERS, Charge, Invoice
+from yakkan_api.ledger import AS_OF, POSTING_FILTERS, Balance, Posting
+from yakkan_api.offering import (
+    Gives,
+    connection,
+    connection_of_each,
+    mutation,
+    question,
+    question_of_each,
+)
+from yakkan_api.paging import Connection
 from yakkan_api.scalars import about
+from yakkan_core import browsing
+from yakkan_core.book import Book
 from yakkan_core.contracts import finding
+from yakkan_core.contracts.moving import succeed
+from yakkan_core.ledger.balances import balances_by_code
 
 
-@strawberry.type(description="Someone who holds contracts. Bank accounts are not shown.")
+def _own(listing: Any, description: str, **filters: Any) -> Any:
+    return connection_of_each(listing, "customer", "customer", description, **filters)
+
+
+@strawberry.type(
+    description="Someone who holds contracts, as named today. No bank account is here."
+)
 class Customer:
-    code: str = about("The retailer's own code, which never changes.")
+    code: str = at("customer", "The retailer's own code, which never changes.")
     name: str | None = about("As entered.")
     kana: str | None = about("The name's reading.")
     postal_code: str | None = about("Of the address.")
     address: str | None = about("Where post goes.")
     phone: str | None = about("Telephone number.")
     email: str | None = about("Email address.")
+    payment_method: str | None = about("`transfer`, `debit`, `card`, `convenience` or `cash`.")
+    do_not_chase: bool = yes("do_not_chase", "Whether reminders and notices are withheld.")
+    version: str = version()
+    contracts: Connection[Contract] = _own(
+        browsing.contracts, "Their contracts.", **CONTRACT_FILTERS
+    )
+    invoices: Connection[Invoice] = _own(
+        browsing.invoices, "What was issued to them.", **INVOICE_FILTERS
+    )
+    postings: Connection[Posting] = _own(
+        browsing.postings, "Their payments, refunds, write-offs and deposits.", **POSTING_FILTERS
+    )
+    charges: Connection[Charge] = _own(
+        browsing.charges, "Their one-off charges, by date.", descending=DESCENDING
+    )
+    balance: Balance = question_of_each(balances_by_code, "customer", "What they owe.", as_of=AS_OF)
 
-    @classmethod
-    def of(cls, record: finding.Customer) -> Self:
-        return cls(
-            code=record.customer,
-            name=record.name,
-            kana=record.kana,
-            postal_code=record.postal_code,
-            address=record.address,
-            phone=record.phone,
-            email=record.email,
-        )
+
+CustomerInput = record_input(
+    "customers",
+    Customer,
+    "customer",
+    customer="The retailer's own code, which never changes.",
+    bank_code="Four digits, for direct debit.",
+    branch_code="Three digits.",
+    account_type="1 for an ordinary bank account, 2 for a current one.",
+    account_number="Up to seven digits.",
+    account_holder="In kana, as the bank has it.",
+)
+
+
+def _customer(book: Book, code: str) -> finding.Customer:
+    code = finding.customer_named(book, code).customer
+    return finding.find_customers(book, [code])[code]
+
+
+@strawberry.type
+class CustomerQueries:
+    customer: Customer | None = question(_customer, "One customer.", code=CUSTOMER)
+    customers: Connection[Customer] = connection(
+        browsing.customers,
+        "Customers, by code.",
+        search="Part of a code, name, kana or phone.",
+        descending=DESCENDING,
+    )
+
+
+@strawberry.type
+class CustomerMutations:
+    enter_customers = batch("enter_customers", "customers", CustomerInput, "Add or edit customers.")
+    succeed = mutation(
+        succeed,
+        "Inheritance or a merger: contracts, debts, credit and deposit pass. Nothing prorates.",
+        Gives("contracts", list[Contract], "The contracts that passed."),
+        customer="The code of the one who is succeeded.",
+        successor="The successor's code, made if new.",
+        day="The day that it takes effect.",
+        name="The name of a new successor.",
+    )

@@ -29,12 +29,13 @@ class Message:
 @strawberry.type(description="What is wrong with an input, or worth a second look.")
 class Problem(Message):
     field: str | None = about("The input field at fault, such as `readOn`, if it is one field.")
+    row: int | None = about("Which record of a batch or row of a file, counted from 1.")
 
     @classmethod
     def at(cls, fault: Fault) -> Self:
         # A file has a `kwh_BAND` column for each band, where an input has one list.
         field = "bands" if fault.column.startswith("kwh_") else to_camel_case(fault.column) or None
-        return cls(code=fault.code, field=field, **in_both(fault.reason))
+        return cls(code=fault.code, field=field, row=fault.row, **in_both(fault.reason))
 
 
 @strawberry.interface(description="What every mutation returns.")

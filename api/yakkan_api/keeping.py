@@ -16,6 +16,7 @@ from typing import Any
 import strawberry
 
 _TEXTS: dict[str, Callable[[str], object]] = {
+    "bytes": bytes.fromhex,
     "Decimal": Decimal,
     "date": date.fromisoformat,
     "datetime": datetime.fromisoformat,
@@ -38,6 +39,8 @@ def _packed(value: Any) -> Any:
         return value
     if value is strawberry.UNSET:
         return ["unset"]
+    if isinstance(value, bytes):
+        return ["bytes", value.hex()]
     if isinstance(value, Decimal | date):
         return [kind.__name__, str(value)]
     if isinstance(value, strawberry.Some):

@@ -2,15 +2,18 @@
 
 import base64
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Generic, TypeVar
+from datetime import date
+from operator import attrgetter, gt, itemgetter, lt
+from typing import Annotated, Any, Generic, NamedTuple, TypeVar
 
 import strawberry
 
 from yakkan_api.context import Info
 from yakkan_api.scalars import about
 from yakkan_core.book import Book
+from yakkan_core.browsing import Place, Placed
 from yakkan_core.refusal import refusal
 
 Node = TypeVar("Node")
@@ -41,11 +44,15 @@ class Edge(Generic[Node]):
 class Connection(Generic[Node]):
     edges: list[Edge[Node]] = about("The rows, in order.")
     page_info: PageInfo = about("Where the page stands.")
-    count: strawberry.Private[Callable[[Book], int]]
+    count: strawberry.Private[Callable[[], Awaitable[int]]]
 
     @strawberry.field(description="How many rows the whole list has. Counted only if asked for.")
-    async def total_count(self, info: Info) -> int:
-        return await info.context.call(self.count)
+    async def total_count(self) -> int:
+        return await self.count()
+
+
+def _cursor(name: str, place: Iterable[object]) -> str:
+    return base64.urlsafe_b64encode(json.dumps([name, *map(str, place)]).encode()).decode()
 
 
 @dataclass(frozen=True, slots=True)
@@ -57,8 +64,7 @@ class Order:
     key: dict[str, Callable[[str], Any]]
 
     def cursor(self, row: object) -> str:
-        parts = [self.name, *(str(getattr(row, name)) for name in self.key)]
-        return base64.urlsafe_b64encode(json.dumps(parts).encode()).decode()
+        return _cursor(self.name, (getattr(row, name) for name in self.key))
 
     def place(self, cursor: str) -> tuple[Any, ...]:
         try:
@@ -72,21 +78,77 @@ class Order:
         raise refusal("fault.bad_cursor", "after")
 
 
-async def page(
-    info: Info,
-    order: Order,
-    first: int | None,
-    after: str | None,
-    *,
-    rows: Callable[[Book, Any, int], Sequence[Node]],
-    count: Callable[[Book], int],
-) -> Connection[Node]:
-    """`rows` is given the key to start after, or None, and the most rows to return."""
+def page_size(first: int | None) -> int:
     size = USUAL_PAGE if first is None else first
     if not 0 <= size <= LARGEST_PAGE:
         raise refusal("fault.out_of_range", "first", value=size, low=0, high=LARGEST_PAGE)
-    found = await info.context.call(rows, order.place(after) if after else None, size + 1)
-    edges = [Edge(cursor=order.cursor(node), node=node) for node in found[:size]]
+    return size
+
+
+class Pages(NamedTuple):
+    """A list that can be read from any place on. Core's `Listing` has the same three parts."""
+
+    place_types: Sequence[type]
+    # Given the place to start after, or None, and the most rows to return.
+    rows: Callable[[Book, Any, int], Sequence[Placed]]
+    count: Callable[[Book], int]
+
+
+def keyed(
+    rows: Callable[[Book, Any, int], Sequence[Any]], count: Callable[[Book], int], **key: type
+) -> Pages:
+    """For a core function that pages by itself, after the values of those attributes."""
+
+    def placed(book: Book, after: Place | None, limit: int) -> list[Placed]:
+        found = rows(book, after, limit)
+        return [(tuple(attrgetter(name)(row) for name in key), row) for row in found]
+
+    return Pages(list(key.values()), placed, count)
+
+
+def in_memory(rows: Sequence[Any], key: Sequence[Callable[[Any], Any]], descending: bool) -> Pages:
+    placed = [(tuple(str(part(row)) for part in key), row) for row in rows]
+    placed.sort(key=itemgetter(0), reverse=descending)
+    beyond = lt if descending else gt
+
+    def page(book: Book, after: Place | None, limit: int) -> list[Placed]:
+        return [one for one in placed if after is None or beyond(one[0], after)][:limit]
+
+    return Pages([str] * len(key), page, lambda book: len(rows))
+
+
+def list_name(info: Info, given: Mapping[str, Any]) -> str:
+    order = getattr(given.get("order_by"), "value", "")
+    return f"{info.field_name} {'-' * bool(given.get('descending'))}{order}"
+
+
+def _integer(typed: str) -> int:
+    if abs(int(typed)) >= 2**63:
+        raise ValueError
+    return int(typed)
+
+
+_PARSERS: dict[type, Callable[[str], Any]] = {
+    str: lambda typed: typed.encode().decode(),
+    int: _integer,
+    date: date.fromisoformat,
+}
+
+
+def place_of(after: str | None, name: str, types: Sequence[type]) -> Place | None:
+    order = Order(name, {str(nth): _PARSERS[one] for nth, one in enumerate(types)})
+    return order.place(after) if after else None
+
+
+def connect(
+    name: str,
+    found: Sequence[Placed],
+    size: int,
+    after: str | None,
+    count: Callable[[], Awaitable[int]],
+) -> Connection[Any]:
+    """`found` has one row more than `size` if another page follows."""
+    edges = [Edge(cursor=_cursor(name, place), node=node) for place, node in found[:size]]
     where = PageInfo(
         has_next_page=len(found) > size,
         has_previous_page=bool(after),

@@ -4,6 +4,7 @@ Arguments take dates, months and decimals as `String` instead. Core reads them a
 file's cells, so a bad one is a typed error at its field, and a `$month: String!` variable is valid.
 """
 
+import base64
 import datetime
 from decimal import Decimal
 from typing import Any, NewType
@@ -23,10 +24,19 @@ def about(description: str, name: str | None = None, **default: Any) -> Any:
 
 SCALARS: dict[object, ScalarDefinition] = {
     Yen: strawberry.scalar(
-        name="Yen", description="Whole yen, as a JSON number that may pass 32 bits.", serialize=int
+        name="Yen",
+        description="Whole yen, as a JSON number that may pass 32 bits.",
+        serialize=int,
+        parse_value=str,
     ),
     Kwh: strawberry.scalar(
         name="Kwh", description="Whole kWh, as a JSON number that may pass 32 bits.", serialize=int
+    ),
+    bytes: strawberry.scalar(
+        name="Base64",
+        description="A file's bytes, in base64.",
+        serialize=lambda data: base64.b64encode(data).decode(),
+        parse_value=str,
     ),
     Month: strawberry.scalar(name="Month", description="A month, as `YYYY-MM`.", serialize=str),
     datetime.date: strawberry.scalar(

@@ -11,23 +11,68 @@ from strawberry.schema.config import StrawberryConfig
 from strawberry.schema.exceptions import CannotGetOperationTypeError
 from strawberry.types import ExecutionContext, ExecutionResult
 
-from yakkan_api.bills import BillMutations, BillQueries
+from yakkan_api import (
+    accounting,
+    advising,
+    bills,
+    collecting,
+    contracts,
+    corrections,
+    customers,
+    invoices,
+    ledger,
+    plans,
+    pricing,
+    readings,
+    receipts,
+    records,
+    syncing,
+)
 from yakkan_api.context import Context
-from yakkan_api.contracts import ContractQueries
 from yakkan_api.errors import shown, top_level
-from yakkan_api.readings import ReadingMutations
 from yakkan_api.scalars import SCALARS
 from yakkan_core.book import Book
 from yakkan_core.refusal import refusal
 
 
 @strawberry.type(description="Questions to the book.")
-class Query(ContractQueries, BillQueries):
+class Query(
+    customers.CustomerQueries,
+    contracts.ContractQueries,
+    readings.ReadingQueries,
+    plans.PlanQueries,
+    pricing.PricingQueries,
+    bills.BillQueries,
+    invoices.InvoiceQueries,
+    corrections.CorrectionQueries,
+    ledger.LedgerQueries,
+    collecting.CollectingQueries,
+    receipts.ReceiptQueries,
+    accounting.AccountingQueries,
+    advising.AdviceQueries,
+    records.RecordQueries,
+    syncing.SyncQueries,
+):
     pass
 
 
 @strawberry.type(description="Actions on the book. Each is done whole or not at all.")
-class Mutation(ReadingMutations, BillMutations):
+class Mutation(
+    customers.CustomerMutations,
+    contracts.ContractMutations,
+    readings.ReadingMutations,
+    plans.PlanMutations,
+    pricing.PricingMutations,
+    bills.BillMutations,
+    invoices.InvoiceMutations,
+    corrections.CorrectionMutations,
+    ledger.LedgerMutations,
+    collecting.CollectingMutations,
+    receipts.ReceiptMutations,
+    accounting.AccountingMutations,
+    records.RecordMutations,
+    syncing.SyncMutations,
+):
     pass
 
 

@@ -7,8 +7,9 @@ import httpx
 import pytest
 
 from tests.support import yakkan
-from yakkan_api import bills, contracts
+from yakkan_api import bills
 from yakkan_api.server import listening
+from yakkan_core.browsing import Listing
 
 COUNT = "{ contracts { totalCount } }"
 
@@ -50,7 +51,7 @@ def test_an_unexpected_error_is_masked_and_not_logged(api, monkeypatch, tmp_path
     def broken(*arguments):
         raise KeyError(name)
 
-    monkeypatch.setattr(contracts, "list_contracts", broken)
+    monkeypatch.setattr(Listing, "count", broken)
     response = api.ask(COUNT)
     assert response["errors"][0]["extensions"]["code"] == "UNEXPECTED"
     log = (tmp_path / "home" / "errors.log").read_text(encoding="utf-8")

@@ -1,0 +1,149 @@
+"""Closing a month, its journal, the returns, and a parallel run against an old system."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+import strawberry
+
+from yakkan_api import links
+from yakkan_api.arguments import BILL_MONTH, DRY_RUN, ON_DAY, Argument
+from yakkan_api.bills import Bill
+from yakkan_api.errors import Message
+from yakkan_api.fields import NamedYen, at, pairs, said, unless_blank
+from yakkan_api.offering import Gives, connection, mutation, question, whole_list
+from yakkan_api.paging import Connection
+from yakkan_api.scalars import Kwh, Month, Yen, about
+from yakkan_core.accounting.closing import close_month, list_closings
+from yakkan_core.accounting.journal import journal_csv, month_journal
+from yakkan_core.accounting.moving_in import parallel_run
+from yakkan_core.accounting.returns import mark_filed, returns_report
+
+
+@strawberry.type(description="An estimate of the use that no invoice had charged by a month's end.")
+class Unbilled:
+    kwh: Kwh = about("The use.")
+    yen: Yen = about("What it would come to.")
+    contracts: int = about("How many contracts it covers.")
+    unknown: int = about("How many were supplied with no bill to estimate from.")
+
+
+@strawberry.type(
+    description="A calendar month: opening + billed - received + adjustments = closing."
+)
+class Closing:
+    month: Month = about("The calendar month.")
+    opening: Yen = about("Receivables at its start.")
+    billed: Yen = about("What was invoiced.")
+    received: Yen = about("What was paid.")
+    adjustments: Yen = about("All else.")
+    closing: Yen = about("Receivables at its end.")
+    adjusted: list[NamedYen] = pairs("adjusted", "The adjustments by kind.")
+    held: list[NamedYen] = pairs("held", "`suspense`, `agency` and `deposit` at its end.")
+    unbilled: Unbilled = about("Use that is not yet invoiced.")
+
+
+@strawberry.type(description="One debit against one credit.")
+class JournalLine:
+    day: date = about("The posting date.")
+    kind: str = about("The kind of entry.")
+    debit: str = about("The account that is debited.")
+    credit: str = about("The account that is credited.")
+    amount: Yen = about("Tax included, and never negative.")
+    tax: Yen = about("The consumption tax within it.")
+    entries: int = about("How many entries it sums.")
+
+
+@strawberry.type(description="A row of a return. What its section is not grouped by is null.")
+class ReturnRow:
+    section: str = about("Sales, surcharge or subsidy.")
+    month: Month = about("The bill month.")
+    area: str | None = unless_blank("area", "The grid area.")
+    municipality: str | None = unless_blank("municipality", "The municipality code.")
+    supply_class: str | None = unless_blank(
+        "supply_class", "`extra_high`, `high`, `lighting` or `power`; for the subsidy, the voltage."
+    )
+    unit: str | None = unless_blank("unit", "Yen a kWh.")
+    relief: str | None = unless_blank("relief", "The rate of surcharge relief.")
+    contracts: int = about("How many contracts.")
+    kwh: Kwh = about("Their use.")
+    yen: Decimal = about("The amount.")
+    relieved: Decimal = about("The surcharge that was relieved.")
+
+
+@strawberry.type(description="The figures for the returns of some bill months.")
+class Returns:
+    from_: Month = at("first", "The first bill month.", name="from")
+    through: Month = at("last", "The last bill month.")
+    rows: list[ReturnRow] = about("Today's figures.")
+    filed_on: date | None = about("When they were last filed.")
+    differences: list[ReturnRow] = about(
+        "Today's figures less those last filed, where they differ."
+    )
+
+
+@strawberry.type(description="A contract whose bill differs from the old system's.")
+class Mismatch:
+    contract: links.Contract = links.to_contract()
+    old_kwh: Kwh | None = about("The old system's use, where it gave one.")
+    old_total: Yen | None = about("Null where the old system has no bill.")
+    total: Yen | None = about("Null where this book has none.")
+    difference: Yen = about("This book's less the old system's.")
+    bills: list[Bill] = about("This book's.")
+    reasons: list[Message] = said("reasons", "Why this book has no bill, if it is held.")
+
+
+@strawberry.type(description="A month's bills beside an old system's.")
+class ParallelRun:
+    month: Month = about("The bill month.")
+    matched: int = about("How many contracts agree.")
+    old_total: Yen = about("The old system's sum.")
+    total: Yen = about("This book's sum.")
+    mismatches: list[Mismatch] = about("Every difference.")
+
+
+_MONTH = "The calendar month, `YYYY-MM`."
+_MONTHS: dict[str, Any] = {
+    "first": Argument("The first bill month, `YYYY-MM`.", "from"),
+    "last": Argument("The last, where there are several.", "through"),
+}
+
+
+@strawberry.type
+class AccountingQueries:
+    closings: Connection[Closing] = connection(
+        whole_list(list_closings, "month"), "The closed months, oldest first."
+    )
+    journal: list[JournalLine] = question(
+        month_journal, "A month's journal, summed by day and kind.", month=_MONTH
+    )
+    journal_csv: bytes = question(
+        journal_csv,
+        "A month's journal, as an accounting product imports it.",
+        month=_MONTH,
+        product="`yayoi`, `moneyforward` or `freee`.",
+    )
+    returns: Returns = question(
+        returns_report, "Sales, surcharge and subsidy, from what was issued.", **_MONTHS
+    )
+    parallel_run: ParallelRun = question(
+        parallel_run, "Compare a month with the `old_bills` records.", month=BILL_MONTH
+    )
+
+
+@strawberry.type
+class AccountingMutations:
+    close_month = mutation(
+        close_month,
+        "Lock a month and all before it. It cannot be undone.",
+        Gives("closing", Closing, "The month's figures."),
+        month=_MONTH,
+        dry_run=DRY_RUN,
+    )
+    mark_filed = mutation(
+        mark_filed,
+        "Keep today's figures as the ones that were filed.",
+        Gives("returns", Returns, "Those figures."),
+        day=ON_DAY,
+        **_MONTHS,
+    )

@@ -1,0 +1,242 @@
+"""Invoices as they were issued, their PDFs, and one-off charges."""
+
+from datetime import date
+from typing import Any
+
+import strawberry
+
+from yakkan_api import links
+from yakkan_api.arguments import (
+    BILL_MONTH,
+    DESCENDING,
+    DRY_RUN,
+    FROM,
+    ON_DAY,
+    ONE_CUSTOMER,
+    THROUGH,
+    Argument,
+    one_of,
+)
+from yakkan_api.bills import Bill, HeldBill
+from yakkan_api.entering import batch, record_input
+from yakkan_api.errors import Message, Problem
+from yakkan_api.fields import (
+    NamedText,
+    Source,
+    at,
+    linked,
+    pairs_of,
+    said,
+    unless_blank,
+    warned,
+    yes,
+)
+from yakkan_api.offering import Gives, connection, mutation, question
+from yakkan_api.paging import Connection
+from yakkan_api.scalars import Month, Yen, about
+from yakkan_core import browsing
+from yakkan_core.book import Book
+from yakkan_core.invoicing.documents import InvoiceView, documents_by_id, show_invoice
+from yakkan_core.invoicing.issuing import issue_invoices
+from yakkan_core.invoicing.voiding import void_invoice
+from yakkan_core.ledger.balances import unpaid_by_id
+from yakkan_core.printing.runs import invoice_pdf
+
+NUMBER = "The invoice's number."
+ACCOUNT = "The customer's billing account, if not the usual one."
+
+
+@strawberry.type(description="Who a document was sent to, as they were then.")
+class Addressee:
+    name: str = about("The customer's name.")
+    attention: str | None = unless_blank("attention", "Such as a department.")
+    postal_code: str | None = unless_blank("postal_code", "Of the address.")
+    address: str | None = unless_blank("address", "Where post goes.")
+    email: str | None = unless_blank("email", "Email address.")
+    delivery: str = about("`paper` or `email`.")
+    payment_method: str | None = unless_blank("payment_method", "How they were to pay.")
+
+
+@strawberry.type(description="What an invoice holds besides bills.")
+class InvoiceExtra:
+    kind: str = about("`charge`, `interest` or `late_fee`.")
+    label: Message = said("label", "What it is for.")
+    amount: Yen = about("Tax included.")
+    taxable: bool = about("Whether it bears consumption tax.")
+    working: list[Message] = said("working", "How it was worked out.")
+
+
+@strawberry.type(description="One contract's month on a document.")
+class InvoiceSite:
+    contract: links.Contract = links.to_contract()
+    month: Month = about("The bill month.")
+    bills: list[Bill] = at(
+        lambda site: [one.bill for one in site.bills],
+        "Empty on a correction of a bill that is no longer due.",
+    )
+    was: list[Bill] = at(
+        lambda site: [one.bill for one in site.was], "On a correction, what it reverses."
+    )
+    original: links.Invoice | None = about("On a correction, the invoice that first billed it.")
+    why: list[Message] = said("why", "On a correction, what changed.")
+    total: Yen = about("The sum of `bills`.")
+    difference: Yen = about("`bills` less `was`.")
+    waived: Yen = about("How much of it this document waives.")
+
+
+def _frozen(part: Source, description: str) -> Any:
+    return linked(documents_by_id, "id", description, part, absent=())
+
+
+@strawberry.type(
+    description="An issued document. It is never edited. One of a dry run has no parts."
+)
+class Invoice:
+    id: str = about("Unique even where a number was used twice after a takeover.")
+    number: str = about("As printed.")
+    kind: str = about("`invoice`, `correction`, or `debt` for one of an old system.")
+    customer: links.Customer = links.to_customer("Who it was issued to.")
+    account: str | None = unless_blank("account", ACCOUNT)
+    addressee: Addressee = about("As printed.")
+    month: Month | None = about("The bill month, where it has one.")
+    day: date = about("The date of issue.")
+    due: date = about("The day to pay by.")
+    total: Yen = about("With tax and interest. 0 on a correction that is carried or waived.")
+    taxable: Yen = about("The part of the total that bears tax, tax included.")
+    tax: Yen = about("The consumption tax within the total.")
+    interest: Yen = about("The interest within the total.")
+    unpaid: Yen | None = linked(unpaid_by_id, "id", "What is left to pay. Null in a dry run.")
+    settlement: str | None = about("`now`, `carry` or `waive`, on a correction.")
+    message: str | None = unless_blank("message", "The retailer's words on it.")
+    voided_on: date | None = about("Null unless it is void.")
+    bills: list[Bill] = _frozen(
+        lambda document: [one.bill for site in document.sites for one in site.bills],
+        "Its bills, as they were issued.",
+    )
+    sites: list[InvoiceSite] = _frozen(
+        "sites", "Its bills by contract and month, with what a correction reverses."
+    )
+    extras: list[InvoiceExtra] = _frozen("extras", "Its charges and interest.")
+    retailer: list[NamedText] = _frozen(
+        lambda document: pairs_of(document.retailer), "The retailer's details, as printed."
+    )
+
+
+@strawberry.type(description="A one-off charge or credit, which goes on the next invoice.")
+class Charge:
+    id: str = about("Its own key.")
+    customer: links.Customer = links.to_customer("Who is charged.")
+    contract: links.Contract | None = links.to_contract("The contract, if it is for one.")
+    account: str | None = unless_blank("account", ACCOUNT)
+    day: date = about("The date that it bears.")
+    description: str = about("As it is printed.")
+    amount: Yen = about("Tax included. Negative for a credit.")
+    taxable: bool = yes("taxable", "Whether it bears consumption tax, as it usually does.", True)
+
+
+@strawberry.type(
+    description="An account with bills ready, whose invoice waits for its other sites."
+)
+class DeferredAccount:
+    customer: links.Customer = links.to_customer()
+    account: str | None = unless_blank("account", ACCOUNT)
+    ready: list[str] = about("The codes of the contracts that are ready.")
+    awaited: list[str] = about("The codes of those that are not.")
+
+
+@strawberry.type(description="What a run issued, and what it could not.")
+class IssueRun:
+    month: Month = about("The bill month.")
+    dry_run: bool = about("Whether it was all taken back.")
+    total: Yen = about("The sum of the invoices.")
+    invoices: list[Invoice] = about("Those that this run made.")
+    held: list[HeldBill] = about("Bills that something is wrong with.")
+    waiting: list[HeldBill] = about("Bills whose reading is not yet late.")
+    deferred: list[DeferredAccount] = about("Accounts that wait for one of those.")
+
+
+@strawberry.type(description="A printed document.")
+class Pdf:
+    file_name: str = about("A name to save it under.")
+    content: bytes = at("pdf", "The PDF.")
+    warnings: list[Problem] = warned(lambda printed: [one.reason for one in printed.warnings])
+
+
+ChargeInput = record_input(
+    "charges",
+    Charge,
+    "date description amount",
+    customer="The customer's code. Give this or `contract`.",
+    contract="The contract's code.",
+    date="The date that it bears.",
+)
+INVOICE_FILTERS: dict[str, Any] = {
+    "month": "Only this bill month's, `YYYY-MM`.",
+    "kind": "Only `invoice`, `correction` or `debt`.",
+    "with_void": "Whether voided ones are listed.",
+    "since": Argument("Only those issued on or after this day.", "from"),
+    "through": "Only those issued on or before this day.",
+    "order": one_of(
+        "order_by",
+        "InvoiceOrder",
+        "What invoices are listed by.",
+        NUMBER=("number", "Their numbers."),
+        DAY=("day", "The date of issue."),
+        DUE=("due", "The day to pay by."),
+        TOTAL=("total", "Their totals."),
+    ),
+    "descending": DESCENDING,
+}
+
+
+def _invoice(book: Book, number: str) -> InvoiceView:
+    return show_invoice(book, number).invoice
+
+
+@strawberry.type
+class InvoiceQueries:
+    invoice: Invoice | None = question(
+        _invoice, "One invoice or correcting document.", number=NUMBER
+    )
+    invoices: Connection[Invoice] = connection(
+        browsing.invoices,
+        "Invoices, corrections and old debts.",
+        customer=ONE_CUSTOMER,
+        **INVOICE_FILTERS,
+    )
+    invoice_pdf: Pdf = question(
+        invoice_pdf, "One invoice or correcting document, as it was issued.", number=NUMBER
+    )
+    charges: Connection[Charge] = connection(
+        browsing.charges,
+        "One-off charges, by date.",
+        customer=ONE_CUSTOMER,
+        since=FROM,
+        through=THROUGH,
+        descending=DESCENDING,
+    )
+
+
+@strawberry.type
+class InvoiceMutations:
+    issue_invoices = mutation(
+        issue_invoices,
+        "Issue what is ready and not yet issued. A held bill is not an error.",
+        Gives("run", IssueRun, "What was issued."),
+        month=BILL_MONTH,
+        day=ON_DAY,
+        customer=ONE_CUSTOMER,
+        read_through="Only bills read on or before this day.",
+        release="Issue an account's ready bills without waiting for its other sites.",
+        extras_alone="Also invoice accounts that have charges or interest and no bill.",
+        dry_run=DRY_RUN,
+    )
+    void_invoice = mutation(
+        void_invoice,
+        "Mark an invoice void. Its bills and charges go on the next run's invoice.",
+        Gives("invoice", Invoice, "The voided invoice."),
+        number=NUMBER,
+        reason="Why, for the record.",
+        day=ON_DAY,
+    )
+    enter_charges = batch("enter_charges", "charges", ChargeInput, "Enter one-off charges.")

@@ -1,0 +1,106 @@
+"""Prices that the retailer sets, and monthly figures such as fuel prices."""
+
+from datetime import date
+from decimal import Decimal
+
+import strawberry
+
+from yakkan_api import links
+from yakkan_api.arguments import BILL_MONTH, FROM, ONE_CONTRACT, Argument, month
+from yakkan_api.entering import batch, record_input
+from yakkan_api.fields import at, unless_blank, version
+from yakkan_api.offering import Gives, connection, mutation, whole_list
+from yakkan_api.paging import Connection
+from yakkan_api.plans import Plan, to_plan
+from yakkan_api.scalars import Month, about
+from yakkan_core import browsing
+from yakkan_core.billing.warnings import confirm_figures
+from yakkan_core.pricing.figures import list_figures
+from yakkan_core.pricing.prices import price_changes
+
+
+@strawberry.type(description="A price entered for a plan or for one contract.")
+class Price:
+    plan: Plan | None = to_plan("The plan, unless it is one contract's price.")
+    contract: links.Contract | None = links.to_contract(
+        "The contract, unless it is a plan's price."
+    )
+    name: str = about("Which price, such as `base`. A plan lists them in `prices`.")
+    from_: date = at("since", "The first day that it holds.", name="from")
+    through: date | None = about("The last day that it holds, if it expires.")
+    value: Decimal = about("Yen a unit, or a rate.")
+    version: str = version()
+
+
+@strawberry.type(description="One contract's old and new price.")
+class PriceChange:
+    customer: links.Customer = links.to_customer("Who is to be told.")
+    contract: links.Contract = links.to_contract()
+    plan: Plan = to_plan("The contract's plan.")
+    name: str = about("Which price.")
+    from_: date = at("since", "The day of the change.", name="from")
+    old: Decimal | None = about("Null where there was none.")
+    new: Decimal | None = about("Null where a price expires and nothing follows.")
+
+
+@strawberry.type(description="A published figure for one month, such as the surcharge unit.")
+class Figure:
+    series: str = about("Which figure. A plan lists those it uses in `figures`.")
+    area: str | None = unless_blank("area", "The grid area, where the figure differs by area.")
+    month: Month = about("The month that it is for.")
+    value: Decimal = about("In the series' own unit.")
+    source: str | None = unless_blank(
+        "source", "Where a shipped figure is from. Null if it was entered."
+    )
+
+
+PriceInput = record_input(
+    "prices",
+    Price,
+    "from name value",
+    plan="The plan's code. Give this or `contract`.",
+    contract="The contract's code. Give this or `plan`.",
+)
+FigureInput = record_input(
+    "indices",
+    Figure,
+    "series month value",
+    through="The last month, to enter one value for several.",
+)
+
+
+@strawberry.type
+class PricingQueries:
+    prices: Connection[Price] = connection(
+        browsing.prices,
+        "Entered prices: plans' first, then contracts'.",
+        contract=ONE_CONTRACT,
+        plan="Only this plan's.",
+        name="Only the price of this name.",
+    )
+    price_changes: Connection[PriceChange] = connection(
+        whole_list(price_changes, "customer", "contract", "since", "name"),
+        "Old and new prices by customer, for the changes that take effect on some days.",
+        first=FROM,
+        last=Argument("The last day, where there are several.", "through"),
+    )
+    figures: Connection[Figure] = connection(
+        whole_list(list_figures, "series", "area", "month"),
+        "The figures in force, shipped or entered, by series, area and month.",
+        series="Only this series.",
+        month=Argument("Only this month's, `YYYY-MM`.", read=month),
+    )
+
+
+@strawberry.type
+class PricingMutations:
+    enter_prices = batch(
+        "enter_prices", "prices", PriceInput, "Enter prices for plans or contracts."
+    )
+    enter_figures = batch("enter_figures", "indices", FigureInput, "Enter monthly figures.")
+    confirm_figures = mutation(
+        confirm_figures,
+        "Enter the shipped figures that a month's bills use, once someone has checked them.",
+        Gives("figures", list[Figure], "Those that were entered."),
+        month=BILL_MONTH,
+    )
