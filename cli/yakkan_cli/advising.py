@@ -18,7 +18,6 @@ from yakkan_cli.arguments import (
     parsed_by,
 )
 from yakkan_cli.printing import print_json, print_table, progress_bar, tell
-from yakkan_core.files.sheets import bytes_of
 from yakkan_core.messages import Note, say, text
 
 if TYPE_CHECKING:
@@ -103,6 +102,7 @@ def quote(
 ) -> None:
     from yakkan_core.advising import quoting
     from yakkan_core.billing.explaining import explain
+    from yakkan_core.files.sheets import bytes_of
 
     prospect = quoting.Prospect(
         *(plans[0], amperes, kva, kw, area, voltage, reading_day),
