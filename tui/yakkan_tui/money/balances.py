@@ -45,6 +45,10 @@ def _age_column(age: str) -> GridColumn[Balance]:
     return GridColumn(f"field.{age}", cell, number=True, spare=True)
 
 
+def _oldest(one: Balance) -> str:
+    return next((text(f"field.{age}") for age in reversed(AGES) if one.ageing[age]), "")
+
+
 def _ageing(sums: dict[str, int]) -> RenderableType:
     def label(name: str) -> str:
         return text("ui.money.credits" if name == "credits" else f"field.{name}")
@@ -57,7 +61,7 @@ class Balances(Summed[Balance]):
     BINDINGS: ClassVar[Keys] = [
         *_PAY,
         key("f3,u", "unsettled", "unsettled"),
-        key("ctrl+f,slash", "search", "search"),
+        key("ctrl+f,slash", "search", "search", show=False),
         Binding("escape,down", "leave_search", show=False),
     ]
 
@@ -68,13 +72,14 @@ class Balances(Summed[Balance]):
         self._as_of: date | None = None
 
     def compose(self) -> ComposeResult:
-        yield from super().compose()
         yield self._search
+        yield from super().compose()
 
     def columns(self) -> Sequence[GridColumn[Balance]]:
         return [
             *(column("customer"), column("name", stretch=True)),
             *(yen_column("balance"), yen_column("overdue")),
+            GridColumn("ui.money.oldest", _oldest, spare=True),
             *(yen_column("deposit", spare=True), yen_column("refund_due", spare=True)),
             *map(_age_column, list(AGES)[1:]),
         ]

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from operator import itemgetter
 from typing import Any, ClassVar
 
 from yakkan_core.billing.explaining import yen
 from yakkan_core.entry import values
+from yakkan_core.entry.records import Fields
 from yakkan_core.invoicing.calculating import (
     Calculation,
     calculate_construction,
@@ -20,7 +22,8 @@ from yakkan_tui.dialogs.task import Answers, Ask, Task, yes_or_no
 from yakkan_tui.keys import Keys, key
 from yakkan_tui.money.asking import day_ask, lines, optional
 from yakkan_tui.sections.records import RecordList
-from yakkan_tui.sections.section import Deed, Sitting
+from yakkan_tui.sections.section import Deed
+from yakkan_tui.widgets.grid import GridColumn
 
 _CONTRACT = Ask("contract", values.code, required=True)
 _LENGTHS = ("overhead", "underground", "overhead_restrung", "underground_restrung")
@@ -43,9 +46,14 @@ def _needed(name: str, parse: Callable[[str], Any]) -> Ask:
 class Charges(RecordList):
     BINDINGS: ClassVar[Keys] = [key("f4,c", "calculators", "calculate")]
 
-    def __init__(self, sitting: Sitting, name: str) -> None:
-        shown = ("date", "description", "amount", "customer", "contract", "taxable")
-        super().__init__(sitting, name, shown=shown)
+    def columns(self) -> Sequence[GridColumn[Fields]]:
+        return [
+            GridColumn("field.date", itemgetter("date")),
+            GridColumn("field.customer", itemgetter("customer")),
+            GridColumn("field.contract", itemgetter("contract"), spare=True),
+            GridColumn("field.description", itemgetter("description"), stretch=True),
+            GridColumn("field.amount", lambda one: yen(int(one["amount"])), number=True),
+        ]
 
     def deeds(self) -> Sequence[Deed]:
         return [*super().deeds(), *self._calculators()]

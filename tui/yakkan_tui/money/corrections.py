@@ -50,8 +50,7 @@ def _figure(name: str, form: str) -> GridColumn[Found]:
 
 
 def side_by_side(one: Correction, every_line: bool) -> RenderableType:
-    was, now = (sum(bill.kwh for bill in bills) for bills in (one.was_bills, one.now_bills))
-    rows = [("kWh", f"{was:,}", f"{now:,}", f"{now - was:+,}")] if was != now else []
+    rows = []
     for line in compared_lines(one.was_bills, one.now_bills):
         moved = ("+" * (line.difference > 0) + yen(line.difference)) if line.difference else ""
         if moved or every_line:

@@ -24,6 +24,8 @@ from yakkan_tui.widgets.grid import GridColumn
 from yakkan_tui.widgets.paged_list import Page
 from yakkan_tui.work import in_background
 
+_LIST_KEYS: Keys = [key("f3,p", "print", "print"), key("f4,slash", "narrow", "narrow")]
+
 
 def _number(invoice: InvoiceView) -> str:
     return f"{invoice.number} ✗{kind_name('void')}" if invoice.voided_on else invoice.number
@@ -33,7 +35,6 @@ class Documents(Summed[InvoiceView]):
     """Documents of one kind, which the clerk can narrow."""
 
     EMPTY = "ui.money.empty.documents"
-    BINDINGS: ClassVar[Keys] = [key("f3,p", "print", "print"), key("f4,slash", "narrow", "narrow")]
 
     def __init__(self, sitting: Sitting, name: str, kind: str) -> None:
         super().__init__(sitting, name)
@@ -49,8 +50,8 @@ class Documents(Summed[InvoiceView]):
             GridColumn("field.invoice", _number),
             column("customer", spare=True),
             column("name", "addressee.name", stretch=True),
-            column("due", spare=True),
             column("date", "day", spare=True),
+            column("due", spare=True),
             yen_column("total"),
             yen_column("tax", spare=True),
         ]
@@ -62,7 +63,7 @@ class Documents(Summed[InvoiceView]):
     def reload(self) -> None:
         filters = self.filters()
         named = (filters.get(name) for name in ("month", "customer", "number"))
-        subject = " ".join(filter(None, (*named, kind_name(filters["kind"] or self._kind))))
+        subject = " ".join(filter(None, (kind_name(filters["kind"]).capitalize(), *named)))
 
         def show(totals: InvoiceTotals) -> None:
             self._totals = totals
@@ -110,9 +111,13 @@ class Documents(Summed[InvoiceView]):
         self.reload()
 
 
+class CorrectingDocuments(Documents):
+    BINDINGS: ClassVar[Keys] = _LIST_KEYS
+
+
 class MonthInvoices(Documents):
     EMPTY = "ui.money.empty.invoices"
-    BINDINGS: ClassVar[Keys] = [key("f2,i", "issue", "issue"), *Documents.BINDINGS, *MONTH_KEYS]
+    BINDINGS: ClassVar[Keys] = [key("f2,i", "issue", "issue"), *_LIST_KEYS, *MONTH_KEYS]
 
     def filters(self) -> dict[str, Any]:
         return self._narrowed or {"kind": "invoice", "month": self.sitting.month}
@@ -137,6 +142,6 @@ class Invoices(Tabbed):
         return [
             MonthInvoices(self.sitting, "issued", "invoice"),
             Corrections(self.sitting, "corrections"),
-            Documents(self.sitting, "corrected", "correction"),
+            CorrectingDocuments(self.sitting, "corrected", "correction"),
             Charges(self.sitting, "charges"),
         ]

@@ -141,7 +141,8 @@ class Transfers(Summed[Match]):
         said = [f"{text(f'field.{name}')} {yen(getattr(receipt, name))}" for name in parts]
         for one in record.suggestions:
             short = f"  {text('field.shortfall')} {yen(one.shortfall)}" if one.shortfall else ""
-            said.append(f"{_basis(one)}: {self._whose(one)}{short}")
+            whose = self._whose(one) or text("ui.money.transfers.if_lump_sum")
+            said.append(f"{_basis(one)}: {whose}{short}")
         return f"{receipt.day}  {receipt.payer}", lines(*said, text("ui.money.transfers.hint"))
 
     def deeds(self) -> Sequence[Deed]:
