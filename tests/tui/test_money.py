@@ -117,3 +117,24 @@ async def test_a_month_is_closed_journalled_and_filed(clerk):
         await at.sees("0 row(s) differ")
     assert [one.closing for one in list_closings(clerk.book)] == [20000]
     assert ",20654," in (clerk.folder / "journal.csv").read_text("cp932")
+
+
+async def test_an_agency_is_asked_answers_and_remits(clerk):
+    clerk.enters("customers", True, customer="C-2", name="架空 二", payment_method="card")
+    columns = dict.fromkeys(("request_columns", "result_columns"), "a=reference;b=amount;c=date")
+    clerk.enters("agencies", agency="cards", method="card", **columns)
+    file = clerk.folder / "cards.csv"
+    async with sitting_at(clerk.book, section="money") as at:
+        await at.press("right", "right", "right")
+        await at.choose("Make an agency's")
+        await answers(at, "10,327 yen", out=file, date="2026-06-20")
+        await at.sees("1 awaiting", "1 / 1")
+        await at.press("f3")
+        await answers(at, "1 paid (10,327 yen)", file=file)
+        await at.press("right", "right", "f2")
+        await answers(at, "10,000 yen from cards", fee=327, amount=10000)
+        await at.sees("1 / 1")
+        await at.choose("Reverse")
+        await confirms(at, "-10,000")
+        await at.sees("2 in all, 0 yen")
+    assert owed(clerk, "C-2") == 0

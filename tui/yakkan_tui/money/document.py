@@ -82,7 +82,9 @@ class DocumentLines(Worked[Line]):
 def show_document(section: Section, number: str) -> None:
     def show(document: Document) -> None:
         one = document.invoice
-        title = f"{kind_name(one.kind).capitalize()} {one.number}  {one.customer}  {one.addressee.name}"
+        title = (
+            f"{kind_name(one.kind).capitalize()} {one.number}  {one.customer}  {one.addressee.name}"
+        )
         section.app.push_screen(Sheet(title, DocumentLines(section.sitting, one)))
 
     in_background(section, "document", lambda _: show_invoice(section.book, number), show)

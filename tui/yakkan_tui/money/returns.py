@@ -18,9 +18,8 @@ from yakkan_tui.widgets.grid import GridColumn
 
 
 def _of_what(row: ReturnRow) -> str:
-    return " ".join(
-        filter(None, (row.area, row.municipality, row.supply_class, row.unit, row.relief))
-    )
+    area = row.area and text(f"ui.choice.{row.area}")
+    return " ".join(filter(None, (area, row.municipality, row.supply_class, row.unit, row.relief)))
 
 
 def _will_file(report: Returns) -> str:
