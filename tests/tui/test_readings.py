@@ -50,6 +50,7 @@ async def test_a_refused_figure_stays_and_does_not_take_the_next_one(clerk):
         assert june(clerk.book) == {}
         await at.press("enter")
         await at.until(lambda: june(clerk.book) == {"H-1": "25"})
+        await at.sees(f"! {clerk.bill().total:,}")
 
 
 async def test_the_tick_makes_a_first_period_a_whole_one(clerk):

@@ -16,6 +16,7 @@ from yakkan_tui.forms.contract import contract_form, customer_form
 from yakkan_tui.forms.dated import dated_form
 from yakkan_tui.forms.reading import next_reading_form
 from yakkan_tui.keys import Keys, key
+from yakkan_tui.sections.advice.plans import Comparing
 from yakkan_tui.sections.customers.contract_page import ContractPage
 from yakkan_tui.sections.customers.moving import moving_out, sizing, taking_over
 from yakkan_tui.sections.listing import Listing
@@ -100,6 +101,12 @@ class ContractList(Listing[ContractView]):
         def page() -> None:
             self.app.push_screen(Sheet(f"{code}  {name}", ContractPage(self.sitting, code)))
 
+        def compare() -> None:
+            comparing = Comparing(self.sitting, "compare")
+            comparing.given = {"contract": code}
+            self.app.push_screen(Sheet(f"{code}  {name}", comparing))
+            comparing.call_after_refresh(comparing.action_question)
+
         return [
             Deed(text("ui.contract.page"), page),
             Deed(text("ui.change"), partial(dated, "changes")),
@@ -108,6 +115,7 @@ class ContractList(Listing[ContractView]):
             Deed(text("ui.move_out"), lambda: self.ask(moving_out(book, view))),
             Deed(text("ui.new_tenant"), lambda: self.ask(taking_over(book, view))),
             Deed(text("ui.half_hours.show"), lambda: show_half_hours(self, code, name)),
+            Deed(text("ui.advice.compare"), compare),
             Deed(text("ui.contract.correct"), self.action_edit),
             Deed(
                 text("ui.customer.correct"),

@@ -52,13 +52,20 @@ class Keying(Section):
 
     def __init__(self, sitting: Sitting, name: str) -> None:
         super().__init__(sitting, name)
-        self._grid = Grid(lines.columns(lambda line: bool(self._typed.get(_place(line)))))
+        self._grid = Grid(
+            lines.columns(
+                lambda line: bool(self._typed.get(_place(line))),
+                lambda line: bool(self._warned.get(_place(line))),
+            )
+        )
         self._grid.can_focus = False
         self._cell = KeyedCell(self._move)
         self._filter: dict[str, Any] = {"search": "", "reading_day": None, "unread": False}
         # Lines keyed here stay among the unread, so that their totals can be seen.
         self._kept: set[str] = set()
         self._typed: dict[tuple[str, date], dict[str, str]] = {}
+        # Marked in the grid, since a passing notice would cover the field.
+        self._warned: dict[tuple[str, date], list[Note]] = {}
         self._line: SheetLine | None = None
         self._month = self._field = ""
         self._first, self._more, self._moving = 0, False, False
@@ -137,10 +144,10 @@ class Keying(Section):
         used = {"month": lines.figure(line.last_month), "year": lines.figure(line.last_year)}
         self.query_one("#before", Label).update(text("ui.keying.before", **used))
         if before is None or _place(before) != _place(line):
-            self._tell(lines.outcome(line))
+            self._tell_of(line)
             self._enter_field(line, line.asked[0])
         elif before != line and not self._note_typing(before):
-            self._tell(lines.outcome(line))
+            self._tell_of(line)
             self._enter_field(line, self._field)
         self.refresh_bindings()
 
@@ -168,6 +175,9 @@ class Keying(Section):
     def _tell(self, words: Content) -> None:
         self.query_one("#outcome", Static).update(words)
 
+    def _tell_of(self, line: SheetLine) -> None:
+        self._tell(lines.outcome(line, self._warned.get(_place(line), ())))
+
     def _tell_refusal(self, refused: Refused) -> None:
         said = (f"✗ {say(one.reason)}" for one in refused.faults)
         self._tell(Content.styled(" ".join(said), "$text-error"))
@@ -184,7 +194,7 @@ class Keying(Section):
         if (line := self._line) is None or self._moving:
             return
         if not (typed := self._note_typing(line)):
-            self._tell(lines.outcome(line))
+            self._tell_of(line)
             return
 
         def current() -> bool:
@@ -235,16 +245,11 @@ class Keying(Section):
             self._cell.action_end()
             self._tell_refusal(refused)
             return False
-        self._warn(line, warnings)
+        self._warned[_place(saved)] = warnings
         del self._typed[_place(line)]
         self._grid.records = [saved if one == line else one for one in self._grid.records]
         self._line = None
         return True
-
-    def _warn(self, line: SheetLine, warnings: list[Note]) -> None:
-        for one in warnings:
-            words = f"{line.billed.contract}: {say(one)}"
-            self.notify(words, severity="warning", markup=False)
 
     async def _step(self, rows: int) -> None:
         at, first = self._grid.cursor_row + rows, self._first

@@ -20,12 +20,14 @@ def _used(line: SheetLine) -> str:
     return line.fields.get("kwh", "") if line.kwh is None else figure(line.kwh)
 
 
-def columns(unsaved: Callable[[SheetLine], bool]) -> list[GridColumn[SheetLine]]:
+def columns(
+    unsaved: Callable[[SheetLine], bool], warned: Callable[[SheetLine], bool]
+) -> list[GridColumn[SheetLine]]:
     def state(line: SheetLine) -> str:
         if unsaved(line):
             return text("ui.keying.unsaved")
         if line.total is not None:
-            return yen(line.total)
+            return "! " * warned(line) + yen(line.total)
         return text("ui.keying.unread" if line.unread else "ui.keying.held")
 
     return [
@@ -74,4 +76,6 @@ def outcome(line: SheetLine, warnings: Sequence[Note] = ()) -> Content:
         total = text("ui.keying.total", kwh=figure(line.kwh), total=yen(line.total))
         said = ((f"  ! {say(one)}", "$text-warning") for one in warnings)
         return Content.assemble((total, "bold $text-accent"), *said)
-    return Content.styled(" ".join(map(say, line.reasons)), "$text-muted")
+    # Their own words send the reader to an import, and the field is right here.
+    others = [say(one) for one in line.reasons if one.key != "held.missing_reading"]
+    return Content.styled(" ".join(others) or text("ui.keying.prompt"), "$text-muted")
