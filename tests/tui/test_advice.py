@@ -1,5 +1,8 @@
 import csv
 
+import pytest
+
+from tests.core.test_advising import factory  # noqa: F401
 from tests.tui.keyboard import sitting_at
 
 
@@ -38,3 +41,20 @@ async def test_a_simulation_is_charted_and_its_list_exported(clerk, tmp_path):
         await at.until(file.exists)
     (row,) = csv.DictReader(file.read_text(encoding="utf-8-sig").splitlines())
     assert (row["contract"], row["after"]) == ("H-1", str(total))
+
+
+@pytest.mark.usefixtures("factory")
+async def test_margins_are_grouped_and_a_ratchet_is_explained(clerk):
+    slots = ((day, slot) for day in range(1, 32) for slot in range(1, 49))
+    rows = (f"2026-05-{day:02},{slot},10" for day, slot in slots)
+    spot = "\n".join(["受渡日,時刻コード,エリアプライス中部(円/kWh)", *rows])
+    clerk.imports("jepx", spot, replace=True)
+    async with sitting_at(clerk.book, section="advice") as at:
+        await at.sees("F2 Ask")
+        await at.press("left", "f2", *"V-1", "ctrl+s")
+        await at.sees("120 kW", "2026-04-07 13:30")
+        await at.press("left", "f2", "ctrl+s")
+        # (120 kW × 1,100 + 74,400 kWh × 22) ÷ 1.1, less 74,400 × 10
+        await at.sees("By customer", "1,608,000", "744,000", "864,000")
+        await at.press("f4", "f4")
+        await at.sees("By month", "─ 2026-05 ─")
