@@ -96,7 +96,7 @@ _SETTLEMENT = _calculator(
     calculate_settlement,
     "the settlement for cutting or ending a contract in its first year",
     on="The day of the cut or end. The latest if left out.",
-    established_kw="The kW that had been in use for a year.",
+    established_kw="The kW in use for a year, under any supplier.",
 )
 _TERMINATION = _calculator(
     calculate_termination,
@@ -104,8 +104,8 @@ _TERMINATION = _calculator(
     notice="The day that notice was given.",
     term_through="The last day of the agreed term.",
     for_default="Whether the retailer ended it for the customer's default.",
-    costs="Costs to add.",
-    kwh="The use to reckon with, where the book cannot tell.",
+    costs="Actual costs, such as equipment and works.",
+    kwh="Use from the start through the notice, if the book lacks some of it.",
 )
 _WHICH = {
     "month": "Only this bill month's, `YYYY-MM`.",

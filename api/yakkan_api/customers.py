@@ -67,7 +67,7 @@ CustomerInput = record_input(
     customer="The retailer's own code, which never changes.",
     bank_code="Four digits, for direct debit.",
     branch_code="Three digits.",
-    account_type="1 for an ordinary bank account, 2 for a current one.",
+    account_type="`ordinary`, `current`, `tax` or `other`.",
     account_number="Up to seven digits.",
     account_holder="In kana, as the bank has it.",
 )

@@ -40,7 +40,6 @@ from yakkan_core.invoicing.documents import InvoiceView, documents_by_id, show_i
 from yakkan_core.invoicing.issuing import issue_invoices
 from yakkan_core.invoicing.voiding import void_invoice
 from yakkan_core.ledger.balances import unpaid_by_id
-from yakkan_core.printing.runs import invoice_pdf
 
 NUMBER = "The invoice's number."
 ACCOUNT = "The customer's billing account, if not the usual one."
@@ -193,6 +192,12 @@ def _invoice(book: Book, number: str) -> InvoiceView:
     return show_invoice(book, number).invoice
 
 
+def _pdf(book: Book, number: str) -> object:
+    from yakkan_core.printing.runs import invoice_pdf  # slow to load
+
+    return invoice_pdf(book, number)
+
+
 @strawberry.type
 class InvoiceQueries:
     invoice: Invoice | None = question(
@@ -205,7 +210,7 @@ class InvoiceQueries:
         **INVOICE_FILTERS,
     )
     invoice_pdf: Pdf = question(
-        invoice_pdf, "One invoice or correcting document, as it was issued.", number=NUMBER
+        _pdf, "One invoice or correcting document, as it was issued.", number=NUMBER
     )
     charges: Connection[Charge] = connection(
         browsing.charges,

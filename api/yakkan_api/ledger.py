@@ -19,8 +19,6 @@ from yakkan_core.book import Book
 from yakkan_core.ledger.balances import customer_statement, list_balances
 from yakkan_core.ledger.chasing import list_chases, list_letters, send_letters
 from yakkan_core.ledger.postings import BY_HAND, post_to_ledger, reverse_posting, waive_interest
-from yakkan_core.printing.letters import letters_pdf
-from yakkan_core.printing.runs import Printed
 
 AS_OF = "At the end of this day, `YYYY-MM-DD`. Today if left out."
 _METHOD = "`transfer`, `debit`, `card`, `convenience` or `cash`."
@@ -147,7 +145,9 @@ def _balances(book: Book, as_of: date | None = None) -> Pages:
     )
 
 
-def _letters_pdf(book: Book, day: date, customer: str | None = None) -> Printed | None:
+def _letters_pdf(book: Book, day: date, customer: str | None = None) -> object:
+    from yakkan_core.printing.letters import letters_pdf  # slow to load
+
     letters = list_letters(book, day, customer)
     return letters_pdf(letters) if letters else None
 
