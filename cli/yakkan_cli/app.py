@@ -14,6 +14,7 @@ from yakkan_cli import (
     advising,
     billing,
     calculating,
+    checklist,
     collecting,
     customers,
     exporting,
@@ -32,6 +33,7 @@ from yakkan_core.messages import text
 
 _SUBJECTS = (
     starting,
+    checklist,
     records,
     mending,
     pricing,

@@ -17,21 +17,21 @@ def _at_a_terminal() -> bool:
     return sys.stdin.isatty() and sys.stdout.isatty()
 
 
-def _run_ui(path: Path, month: str | None = None) -> None:
+def _run_ui(context: typer.Context, path: Path, month: str | None = None) -> None:
     from yakkan_tui.launch import run_ui
 
-    run_ui(path, month)
+    run_ui(path, month, language_given=bool(context.find_root().params["lang"]))
 
 
 def open_ui(context: typer.Context) -> None:
     if not _at_a_terminal():
         tell(text("cli.needs_terminal"))
         raise typer.Exit(2)
-    _run_ui(book_path(context))
+    _run_ui(context, book_path(context))
 
 
 @commands.command(help=text("cli.demo"))
-def demo() -> None:
+def demo(context: typer.Context) -> None:
     from yakkan_core.billing.bills import run_billing
     from yakkan_core.book import Book
     from yakkan_core.demo import DEMO_MONTH, make_demo
@@ -40,7 +40,7 @@ def demo() -> None:
         path = make_demo()
     tell(text("cli.demo.made", path=path))
     if _at_a_terminal():
-        _run_ui(path, DEMO_MONTH)
+        _run_ui(context, path, DEMO_MONTH)
     else:
         with Book.open(path) as book:
             print_month(book, run_billing(book, DEMO_MONTH))

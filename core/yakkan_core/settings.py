@@ -37,6 +37,7 @@ SETTINGS: dict[str, Known] = {
     "consignor_account": Known(account_number),
     "debit_retries": Known(values.whole(0, 9), "1"),
     "shortfall_limit": Known(values.whole(0, 9999), "0"),
+    "terms_in_use": Known(values.words),
     "subsidy": Known(values.OneOf("on", "off"), "on"),
     "waiting_days": Known(values.whole(0, 60), "5"),
     "reminder_days": Known(values.whole(1, 365), "10"),

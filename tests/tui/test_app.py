@@ -5,6 +5,9 @@ import pytest
 from tests.support import ROOT
 from tests.tui.keyboard import sitting_at
 from yakkan_core.messages import is_known
+from yakkan_core.pricing.in_use import plans_in_use
+from yakkan_core.remembered import recall
+from yakkan_core.settings import list_settings
 from yakkan_tui.app import YakkanApp
 from yakkan_tui.desk import SECTIONS, Desk
 from yakkan_tui.dialogs.record_form import RecordForm
@@ -19,8 +22,14 @@ async def test_a_book_is_made_only_when_asked_for(tmp_path):
         await at.sees("新しい帳簿")
         assert not path.exists()
         await at.press("down", "enter")
+        await at.sees("事業者の名称")
+        await at.type("見本でんき", "ctrl+s")
+        await at.sees("使う約款")
+        await at.press("enter", "down", "enter", "ctrl+s")
         await at.sees("計算済み 0")
-    assert path.exists()
+        assert list_settings(at.app.book)["name"] == "見本でんき"
+        assert {plan.code.split("/")[0] for plan in plans_in_use(at.app.book)} == {"hokkaido"}
+    assert recall("language") == "ja"
 
 
 async def test_language_theme_help_and_palette(clerk):

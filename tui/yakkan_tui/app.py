@@ -12,16 +12,19 @@ from textual.dom import DOMNode
 from textual.screen import Screen
 
 from yakkan_core.book import Book, today
-from yakkan_core.messages import language, set_language, text
+from yakkan_core.messages import language, name_screens, set_language, text
 from yakkan_core.refusal import Refused
+from yakkan_core.remembered import recall, remember
 from yakkan_core.trouble import logged
 from yakkan_tui.desk import Desk
 from yakkan_tui.dialogs.editing import Editing
 from yakkan_tui.dialogs.help import Help
+from yakkan_tui.dialogs.task import TaskDialog
 from yakkan_tui.dialogs.welcome import Opened, Welcome
 from yakkan_tui.holding import Holder
 from yakkan_tui.keys import Keys, WordedScreen, key
 from yakkan_tui.sections.section import Deed, Sitting
+from yakkan_tui.tasks.setting_up import retailer_task, terms_task
 from yakkan_tui.themes import DARK, LIGHT
 from yakkan_tui.work import trouble_shown
 
@@ -53,9 +56,13 @@ class YakkanApp(App[object]):
         self.fatal: Refused | None = None
         self.register_theme(DARK)
         self.register_theme(LIGHT)
-        self.theme = DARK.name
+        self.theme = LIGHT.name if recall("theme") == LIGHT.name else DARK.name
+
+    def on_unmount(self) -> None:
+        name_screens(False)
 
     def on_mount(self) -> None:
+        name_screens(True)
         if self.book:
             self._sit_down(Opened(self.book))
         else:
@@ -67,6 +74,10 @@ class YakkanApp(App[object]):
             return
         self.book = opened.book
         self.push_screen(Desk(Sitting(opened.book, opened.month or self.month), self._first))
+        if opened.new:
+            # The last to be pushed is the first to be seen.
+            self.push_screen(TaskDialog(terms_task(opened.book)))
+            self.push_screen(TaskDialog(retailer_task(opened.book)))
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "language":  # it draws the screen anew, which would empty a form
@@ -81,11 +92,13 @@ class YakkanApp(App[object]):
 
     async def action_language(self) -> None:
         set_language("en" if language() == "ja" else "ja")
+        remember("language", language())
         if isinstance(self.screen, Desk | Welcome):
             await self.screen.reword()
 
     def action_toggle_theme(self) -> None:
         self.theme = LIGHT.name if self.current_theme.dark else DARK.name
+        remember("theme", self.theme)
 
     def action_command_palette(self) -> None:
         if not CommandPalette.is_open(self):

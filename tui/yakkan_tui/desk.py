@@ -17,13 +17,17 @@ from yakkan_tui.money.invoices import Invoices
 from yakkan_tui.money.section import Money
 from yakkan_tui.sections.advice import Advice
 from yakkan_tui.sections.bills import Bills
+from yakkan_tui.sections.book import WholeBook
 from yakkan_tui.sections.customers.searching import Contracts
+from yakkan_tui.sections.home import Home
+from yakkan_tui.sections.prices import Prices
 from yakkan_tui.sections.readings import Readings
 from yakkan_tui.sections.section import Deed, GoTo, Section, Sitting
 from yakkan_tui.work import Progressed
 
 # Each one's title is `ui.section.NAME`. Ten short titles fit 80 columns.
 SECTIONS: dict[str, type[Section]] = {
+    "home": Home,
     "contracts": Contracts,
     "readings": Readings,
     "bills": Bills,
@@ -31,6 +35,8 @@ SECTIONS: dict[str, type[Section]] = {
     "money": Money,
     "closing": Closing,
     "advice": Advice,
+    "prices": Prices,
+    "book": WholeBook,
 }
 
 

@@ -46,3 +46,8 @@ def _worded(name: str, active: ActiveBinding) -> ActiveBinding:
 
 class Dialog(WordedScreen[T], ModalScreen[T]):
     """A screen over the desk, which keeps the desk's keys from firing."""
+
+    def finish(self, result: T) -> None:
+        while self.app.screen is not self:  # help, opened while it was working
+            self.app.pop_screen()
+        self.dismiss(result)

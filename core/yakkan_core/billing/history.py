@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from yakkan_core.billing.views import Billed
+from yakkan_core.billing.views import Billed, BillView
+from yakkan_core.book import Book
 from yakkan_sqlite.store import Store, as_json
 from yakkan_tariffs.money import rounded
 from yakkan_tariffs.months import DAY, shift
@@ -57,3 +58,10 @@ def usage_before(store: Store, bills: Sequence[Billed]) -> dict[tuple[str, str],
         )
         history[bill.contract, bill.month] = {month: used[month] for month in within}
     return history
+
+
+def year_of_use(book: Book, bill: BillView) -> dict[str, int]:
+    """The twelve months before a bill, and its own. A month that is not known has 0."""
+    known = usage_before(book.store, [bill])[bill.contract, bill.month] | {bill.month: bill.kwh}
+    months = (shift(bill.month, back) for back in range(-MONTHS, 1))
+    return {month: known.get(month, 0) for month in months}

@@ -11,6 +11,7 @@ import tomllib
 from functools import cache
 from importlib.resources import files
 
+from yakkan_core.messages.places import with_places
 from yakkan_tariffs.notes import Note, note
 
 __all__ = [
@@ -19,6 +20,7 @@ __all__ = [
     "in_both",
     "is_known",
     "language",
+    "name_screens",
     "note",
     "say",
     "set_language",
@@ -28,6 +30,7 @@ __all__ = [
 LANGUAGES = ("ja", "en")
 _WINDOWS_JAPANESE = 0x11
 _chosen = ""
+_on_screen = False
 
 
 def system_language() -> str:
@@ -45,6 +48,12 @@ def system_language() -> str:
 def set_language(chosen: str | None) -> None:
     global _chosen
     _chosen = chosen or system_language()
+
+
+def name_screens(wanted: bool) -> None:
+    """Have messages name the terminal UI's screens in place of commands."""
+    global _on_screen
+    _on_screen = wanted
 
 
 def language() -> str:
@@ -68,7 +77,10 @@ def is_known(key: str) -> bool:
 def say(said: Note, lang: str | None = None) -> str:
     """A note in words. Its values go in as they are: none is read as a format or as markup."""
     word, _, rest = said.key.partition(".")
-    return section(word)[rest][lang or language()].format_map(said.args)
+    wording = section(word)[rest][lang or language()]
+    if _on_screen and lang is None:
+        wording = with_places(wording, language(), section("place"))
+    return wording.format_map(said.args)
 
 
 def text(key: str, /, **args: object) -> str:

@@ -27,6 +27,7 @@ from yakkan_core.printing.merging import MergedPdf, pages_in, pdf_of
 from yakkan_core.printing.site_list import site_workbook
 from yakkan_core.printing.typesetting import Copy, Typesetter, copy_of
 from yakkan_core.refusal import refusal
+from yakkan_core.remembered import remember
 from yakkan_sqlite.tables.invoices import Invoice
 
 # Papers set together are quicker and share one copy of the font, but typst keeps the layout
@@ -127,6 +128,8 @@ def print_invoices(
             progress(outbox.run.count, count)
             outbox.add(document)
         outbox.finish()
+    if month and not (number or customer or corrections):  # for the month's checklist
+        remember(f"printed.{values.read(values.month, month)}", str(count), book)
     return outbox.run
 
 

@@ -24,8 +24,3 @@ class Editing(Dialog[T]):
         elif not isinstance(self.app.screen, Confirm):
             words = (text(f"ui.discard{part}") for part in ("", ".yes", ".no"))
             self.app.push_screen(Confirm(*words), answered)
-
-    def finish(self, result: T) -> None:
-        while self.app.screen is not self:  # help, opened while it was working
-            self.app.pop_screen()
-        self.dismiss(result)

@@ -58,6 +58,8 @@ class Ask:
     example: str = ""
     # The answer is a `Path`, and F4 or Enter on a blank opens the picker.
     path: Picking | None = None
+    # Where the picker opens while the field is blank.
+    start: str = ""
     secret: bool = False
 
     def read(self, typed: str) -> Any:
@@ -212,7 +214,7 @@ class TaskDialog(Editing[None]):
                     entry.value = str(path)
                     entry.action_end()
 
-            self.app.push_screen(Picker(ask.path, path_of(entry.value)), chosen)
+            self.app.push_screen(Picker(ask.path, path_of(entry.value or ask.start)), chosen)
 
     def on_field_browsed(self, event: Field.Browsed) -> None:
         self.set_focus(event.field.entry)

@@ -1,6 +1,7 @@
 """A month's bills, those that are held or waiting, and its warnings."""
 
-from datetime import date, timedelta
+from collections.abc import Sequence
+from datetime import date
 from functools import partial
 from typing import Any, ClassVar
 
@@ -15,15 +16,20 @@ from textual.widgets import ContentSwitcher, DataTable, Label, Tab, Tabs
 from yakkan_core.actions import Progress
 from yakkan_core.billing.bills import MonthRun, list_bills, list_held, run_billing
 from yakkan_core.billing.explaining import yen
+from yakkan_core.billing.narrowing import contracts_billed
 from yakkan_core.billing.views import Billed, BillView, HeldView, WarningView
 from yakkan_core.billing.warnings import list_warnings
+from yakkan_core.entry import values
 from yakkan_core.messages import say, text
+from yakkan_core.pricing.in_use import plans_in_use
 from yakkan_tui.dialogs.bill import BillSheet
 from yakkan_tui.dialogs.record_form import RecordForm
-from yakkan_tui.forms.mending import mending_of
+from yakkan_tui.dialogs.task import Answers, Ask, Task
+from yakkan_tui.forms.mending import mend
 from yakkan_tui.forms.reading import bill_reading_form
 from yakkan_tui.keys import Keys, key
-from yakkan_tui.sections.section import Section, Sitting
+from yakkan_tui.sections.section import MONTH_KEYS, Deed, Section, Sitting
+from yakkan_tui.tasks.bills import confirm_figures_task, summary_task
 from yakkan_tui.widgets.details import Details, pairs
 from yakkan_tui.widgets.grid import GridColumn
 from yakkan_tui.widgets.paged_list import Page, PagedList
@@ -48,10 +54,11 @@ _WARNINGS: list[GridColumn[WarningView]] = [
 
 class Bills(Section):
     BINDINGS: ClassVar[Keys] = [
-        key("f3,o", "open", "open"),
+        key("f3,o", "open", "open", show=False),
         key("f4,r", "reading", "reading"),
-        key("f5,left_square_bracket", "month(-1)", "earlier"),
-        key("f6,right_square_bracket", "month(1)", "later"),
+        *MONTH_KEYS,
+        key("ctrl+f,slash", "narrow", "narrow", show=False),
+        key("escape", "show_all", "show_all", show=False),
         key("right", "list(1)", "next_list", show=False),
         key("left", "list(-1)", "previous_list", show=False),
     ]
@@ -60,6 +67,8 @@ class Bills(Section):
         super().__init__(sitting, name)
         self._run = MonthRun(sitting.month, 0, 0, 0, 0, 0)
         self._warnings: list[WarningView] = []
+        self._wanted: dict[str, Any] = {}
+        self._codes: list[str] | None = None
         sources: dict[str, tuple[Any, Any]] = {
             "drafts": (_BILLS, self._drafts),
             "held": (_WHOSE, partial(self._held, False)),
@@ -85,40 +94,52 @@ class Bills(Section):
 
     def _drafts(self, offset: int, limit: int) -> Page[BillView]:
         run = self._run
-        return Page(list_bills(self.book, run.month, limit=limit, offset=offset), run.bills)
+        return Page(list_bills(self.book, run.month, self._codes, None, limit, offset), run.bills)
 
     def _held(self, waiting: bool, offset: int, limit: int) -> Page[HeldView]:
         run = self._run
-        found = list_held(self.book, run.month, limit=limit, offset=offset, waiting=waiting)
+        found = list_held(self.book, run.month, self._codes, None, limit, offset, waiting)
         return Page(found, run.waiting if waiting else run.held)
 
     def _warned(self, offset: int, limit: int) -> Page[WarningView]:
         return Page(self._warnings[offset : offset + limit], len(self._warnings))
 
     def reload(self) -> None:
-        month = self.sitting.month
-        self.query_one("#month", Label).update(text("ui.month", month=month))
+        month, wanted = self.sitting.month, self._wanted
+        only = text("ui.bills.only", wanted=" ".join(map(str, wanted.values()))) if wanted else ""
+        self.query_one("#month", Label).update(Text(text("ui.month", month=month) + only))
         self.query_one("#sums", Label).update(text("ui.rating"))
         if month != self._run.month:  # last month's figures must not stand under this heading
             for one in self._lists.values():
                 one.grid.show(())
             self._describe()
 
-        def rate(progress: Progress) -> tuple[MonthRun, list[WarningView]]:
-            return run_billing(self.book, month, progress=progress), list_warnings(self.book, month)
+        def rate(progress: Progress) -> tuple[MonthRun, list[str] | None]:
+            codes = contracts_billed(self.book, month, **wanted)
+            return run_billing(self.book, month, codes, progress), codes
 
         in_background(self, "rate", rate, lambda rated: self._rated(*rated))
 
-    def _rated(self, run: MonthRun, warnings: list[WarningView]) -> None:
-        another, self._run, self._warnings = run.month != self._run.month, run, warnings
+    def _rated(self, run: MonthRun, codes: list[str] | None) -> None:
+        another = (run.month, codes) != (self._run.month, self._codes)
+        self._run, self._codes = run, codes
         sums = text("ui.sums", kwh=f"{run.kwh:,}", total=yen(run.total))
         self.query_one("#sums", Label).update(sums)
-        counts = (run.bills, run.held, run.waiting, len(warnings))
-        for name, count in zip(self._lists, counts, strict=True):
-            tab = self.query_one(f"Tab#{name}", Tab)
-            tab.label = text(f"ui.list.{name}", count=f"{count:,}")
-            tab.set_class(count > 0, "-some")
-            self._lists[name].reload(from_top=another)
+        for name, count in {"drafts": run.bills, "held": run.held, "waiting": run.waiting}.items():
+            self._counted(name, count, another)
+
+        def warned(warnings: list[WarningView]) -> None:
+            self._warnings = warnings
+            self._counted("warnings", len(warnings), another)
+
+        # Last, because they compare every bill with the month before.
+        in_background(self, "rate", lambda _: list_warnings(self.book, run.month, codes), warned)
+
+    def _counted(self, name: str, count: int, from_top: bool) -> None:
+        tab = self.query_one(f"Tab#{name}", Tab)
+        tab.label = text(f"ui.list.{name}", count=f"{count:,}")
+        tab.set_class(count > 0, "-some")
+        self._lists[name].reload(from_top)
 
     def take_focus(self) -> None:
         self._list.grid.focus()
@@ -143,7 +164,7 @@ class Bills(Section):
                 details.show(f"{bill.contract}  {bill.customer_name}", sheet)
             case HeldView() as held:
                 said = [say(reason) for reason in held.reasons]
-                said += [text("ui.held.mend")] * bool(mending_of(held))
+                said.append(text("ui.held.mend"))
                 details.show(f"{held.contract}  {held.customer_name}", "\n".join(said))
             case WarningView() as warning:
                 details.show(warning.contract, say(warning.reason))
@@ -154,9 +175,36 @@ class Bills(Section):
         names = list(self._lists)
         self.query_one(Tabs).active = names[(names.index(self._list.id or "") + step) % len(names)]
 
-    def action_month(self, step: int) -> None:
-        middle = date.fromisoformat(f"{self.sitting.month}-15")
-        self.sitting.month = f"{middle + timedelta(days=30 * step):%Y-%m}"
+    def open_tab(self, tab: str) -> None:
+        """A list's name, with `@DAY` for one reading day."""
+        name, _, day = tab.partition("@")
+        self._wanted = {"read_on": date.fromisoformat(day)} if day else {}
+        self._list = self._lists[name]
+        self.query_one(Tabs).active = name
+
+    def deeds(self) -> Sequence[Deed]:
+        month = self.sitting.month
+        return [
+            Deed(text("ui.key.narrow"), self.action_narrow),
+            *self.offer(summary_task(self.book, month), confirm_figures_task(self.book, month)),
+        ]
+
+    def action_narrow(self) -> None:
+        typed = {name: str(value) for name, value in self._wanted.items()}
+        plans = {plan.code: f"{plan.code}  {plan.title}" for plan in plans_in_use(self.book)}
+        asks = [
+            Ask("search", value=typed.get("search", ""), label=text("ui.key.search")),
+            Ask("plan", value=typed.get("plan", ""), choices=plans),
+            Ask("read_on", values.day, typed.get("read_on", "")),
+        ]
+        task = Task(text("ui.key.narrow"), lambda given, _: given, asks, said=None, then=self._want)
+        self.ask(task)
+
+    def action_show_all(self) -> None:
+        self._want({})
+
+    def _want(self, given: Answers) -> None:
+        self._wanted = {name: value for name, value in given.items() if value}
         self.reload()
 
     @on(DataTable.RowSelected)
@@ -166,9 +214,11 @@ class Bills(Section):
     def action_open(self) -> None:
         chosen = self._list.grid.chosen
         if isinstance(chosen, BillView):
-            self.app.push_screen(BillSheet(chosen))
-        elif isinstance(chosen, HeldView) and (mending := mending_of(chosen)):
-            self.app.push_screen(RecordForm(self.book, mending(self.book, chosen)))
+            self.app.push_screen(BillSheet(chosen, self.book))
+        elif isinstance(chosen, HeldView):
+            mend(self, chosen)
+        elif chosen and chosen.reason.key == "warning.unconfirmed":
+            self.ask(confirm_figures_task(self.book, self._run.month))
         elif chosen:
             self.query_one(Details).focus()
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import partial
 from typing import Any, NamedTuple
 
 from textual.containers import Vertical
@@ -9,6 +11,12 @@ from textual.message import Message
 
 from yakkan_core.book import Book
 from yakkan_tui.dialogs.task import Task, TaskDialog
+from yakkan_tui.keys import Keys, key
+
+MONTH_KEYS: Keys = [
+    key("f5,left_square_bracket", "month(-1)", "earlier"),
+    key("f6,right_square_bracket", "month(1)", "later"),
+]
 
 
 @dataclass(slots=True)
@@ -56,6 +64,14 @@ class Section(Vertical):
 
     def go(self, section: str, tab: str = "") -> None:
         self.post_message(GoTo(section, tab))
+
+    def action_month(self, step: int) -> None:
+        middle = date.fromisoformat(f"{self.sitting.month}-15")
+        self.sitting.month = f"{middle + timedelta(days=30 * step):%Y-%m}"
+        self.reload()
+
+    def offer(self, *tasks: Task[Any]) -> list[Deed]:
+        return [Deed(task.title, partial(self.ask, task)) for task in tasks]
 
     def ask(self, task: Task[Any]) -> None:
         self.app.push_screen(TaskDialog(task))

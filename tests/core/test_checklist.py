@@ -1,0 +1,24 @@
+from datetime import date
+
+from yakkan_core.checklist import month_checklist
+from yakkan_core.invoicing.issuing import issue_invoices
+from yakkan_core.printing.runs import print_invoices
+
+
+def test_each_step_counts_what_is_left(clerk, tmp_path):
+    def left(*steps):
+        counts = month_checklist(clerk.book, "2026-06").left
+        return [counts[step] for step in steps]
+
+    clerk.contract("H-1")
+    clerk.contract("H-2", customer="C-2")
+    clerk.reading("H-2", kwh=260)
+    clerk.enters("customers", replace=True, customer="C-2", payment_method="debit")
+    assert left("readings", "held", "issue", "print", "debit", "close") == [1, 1, 1, 0, 0, 1]
+    issue_invoices(clerk.book, "2026-06", date(2026, 6, 20))
+    assert left("issue", "print", "debit") == [0, 1, 1]
+    print_invoices(clerk.book, tmp_path / "out", "2026-06")
+    assert left("print") == [0]
+    assert clerk.runs("checklist", "--month", "2026-06", "--json").json["reading_days"] == [
+        {"day": "2026-06-12", "bills": 2, "unread": 1, "held": 0, "to_issue": 0, "issued": 1}
+    ]

@@ -1,0 +1,81 @@
+import re
+
+import pytest
+
+from tests.tui.keyboard import sitting_at
+from yakkan_core import messages
+from yakkan_core.entry.records import list_records
+from yakkan_tui.forms.mending import mending_of
+
+
+async def test_the_checklist_leads_to_a_missing_figure(clerk):
+    clerk.contract()
+    clerk.reading(from_="2031-05-12", read_on="2031-06-12", kwh=260)
+    async with sitting_at(clerk.book, section="home") as at:
+        at.app.screen.sitting.month = "2031-05"
+        await at.press("f6")
+        await at.sees("2031-06", " missing", "1 held", "06/12")
+        await at.press("enter")
+        await at.sees("There is no ", "Press Enter")
+        assert "yakkan" not in at.screen
+        await at.press("enter")
+        await at.sees("Published figures")
+        await at.type("▲7.17", "ctrl+s")
+        await at.sees("Saved")
+    assert [one["value"] for one in list_records(clerk.book, "indices")] == ["-7.17"]
+
+
+async def test_a_file_is_previewed_imported_and_undone(clerk):
+    clerk.contract()
+    file = clerk.file("contract,from,read_on,kwh\nH-1,2026-05-12,2026-06-12,lots\n")
+    async with sitting_at(clerk.book, section="book") as at:
+        await at.choose("Import a file")
+        await at.sees("Write bad rows")
+        await at.type(str(file), "enter", "enter", *"readings", "enter", "ctrl+s")
+        await at.sees("✗", "lots")
+        file.write_text("contract,from,read_on,kwh\nH-1,2026-05-12,2026-06-12,260\n")
+        await at.press("ctrl+s")
+        await at.sees("Readings: 1 added")
+        assert list_records(clerk.book, "readings") == []
+        await at.press("ctrl+s")
+        await at.sees("1 / ", file.name)
+        assert len(list_records(clerk.book, "readings")) == 1
+        await at.choose("Undo")
+        await at.sees("1 removed")
+        await at.press("ctrl+s")
+        await at.until(lambda: not list_records(clerk.book, "readings"))
+
+
+async def test_bills_are_filtered_and_stand_beside_last_months(clerk):
+    for code, kwh in (("H-1", 260), ("H-2", 100)):
+        clerk.contract(code)
+        clerk.reading(code, kwh=kwh)
+    clerk.reading(from_="2026-04-12", read_on="2026-05-12", kwh=200)
+    async with sitting_at(clerk.book) as at:
+        await at.sees("360 kWh")
+        await at.press("ctrl+f")
+        await at.type("H-1", "ctrl+s")
+        await at.sees("260 kWh   10,327 yen", "1 / 1")
+        await at.press("enter")
+        await at.sees("Last month: 200 kWh")
+        await at.press("f4")
+        await at.sees("kWh by month", "█")
+
+
+def test_every_hold_leads_somewhere():
+    for key in messages.section("held"):
+        assert mending_of(f"held.{key}")
+
+
+@pytest.mark.parametrize("lang", messages.LANGUAGES)
+def test_no_message_sends_a_clerk_to_the_command_line(lang):
+    places = messages.section("place")
+    # These are said before the UI starts, or by the API.
+    elsewhere = {"no_book", "book_not_a_book", "cannot_listen", "read_only_token"}
+    worded = {
+        key: messages.with_places(wordings[lang], lang, places)
+        for word in ("fault", "held", "warning", "left_out", "conflict", "ui")
+        for key, wordings in messages.section(word).items()
+        if key not in elsewhere
+    }
+    assert [one for one in worded.values() if re.search(r"yakkan [a-z]|--[a-z]", one)] == []

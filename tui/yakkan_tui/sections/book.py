@@ -1,0 +1,86 @@
+"""The book as a whole: files in and out, sync, history and settings."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from yakkan_core.entry.kinds import KINDS
+from yakkan_core.files.undoing import PastImport, list_imports
+from yakkan_core.messages import text
+from yakkan_core.settings import list_settings
+from yakkan_tui.dialogs.menu import Menu
+from yakkan_tui.dialogs.sheet import Sheet
+from yakkan_tui.sections.keeping import Keeping
+from yakkan_tui.sections.listing import Listing, page_of
+from yakkan_tui.sections.records import RecordList
+from yakkan_tui.sections.section import Deed, Section
+from yakkan_tui.sections.syncing import Changes, Conflicts, Machines, in_japan
+from yakkan_tui.sections.tabbed import Tabbed
+from yakkan_tui.tasks.importing import import_task, template_task, undo_task
+from yakkan_tui.tasks.setting_up import retailer_task, settings_task, terms_task
+from yakkan_tui.widgets.field import kind_title
+from yakkan_tui.widgets.grid import GridColumn
+from yakkan_tui.widgets.paged_list import Page
+
+Setting = tuple[str, str]
+
+
+class Imports(Listing[PastImport]):
+    EMPTY = "ui.import.none"
+
+    def columns(self) -> Sequence[GridColumn[PastImport]]:
+        return [
+            GridColumn("field.at", lambda one: in_japan(one.at)),
+            GridColumn("field.kind", lambda one: kind_title(one.kind)),
+            GridColumn("ui.file", lambda one: one.files, stretch=True),
+            GridColumn("field.user", lambda one: one.user, spare=True),
+            GridColumn("field.note", lambda one: text("ui.import.undone") * one.undone),
+        ]
+
+    def fetch(self, offset: int, limit: int) -> Page[PastImport]:
+        return page_of(list_imports(self.book), offset, limit)
+
+    def deeds(self) -> Sequence[Deed]:
+        past = self.chosen
+        undoing = [undo_task(self.book, past)] if past and not past.undone else []
+        tasks = self.offer(import_task(self.book), *undoing, template_task())
+        return [*tasks, Deed(text("ui.records.any"), self._choose_kind)]
+
+    def _choose_kind(self) -> None:
+        def show(kind: str) -> None:
+            self.app.push_screen(Sheet(kind_title(kind), RecordList(self.sitting, kind)))
+
+        kinds = [(kind_title(name), partial(show, name)) for name in KINDS if KINDS[name].take]
+        self.app.push_screen(Menu(text("ui.records.any"), kinds))
+
+
+class Settings(Listing[Setting]):
+    def columns(self) -> Sequence[GridColumn[Setting]]:
+        return [
+            GridColumn("ui.tab.book.settings", lambda one: text(f"setting.{one[0]}")),
+            GridColumn("field.value", lambda one: one[1], stretch=True),
+        ]
+
+    def fetch(self, offset: int, limit: int) -> Page[Setting]:
+        return page_of(list(list_settings(self.book).items()), offset, limit)
+
+    def deeds(self) -> Sequence[Deed]:
+        return self.offer(retailer_task(self.book), terms_task(self.book))
+
+    async def action_open(self) -> None:
+        if self.chosen and self.chosen[0] == "terms_in_use":
+            self.ask(terms_task(self.book))
+        elif self.chosen:
+            self.ask(settings_task(self.book, text("ui.tab.book.settings"), self.chosen[:1]))
+
+
+class WholeBook(Tabbed):
+    def panes(self) -> Sequence[Section]:
+        panes = {
+            "imports": Imports,
+            "backup": Keeping,
+            "sync": Machines,
+            "conflicts": Conflicts,
+            "history": Changes,
+            "settings": Settings,
+        }
+        return [pane(self.sitting, name) for name, pane in panes.items()]

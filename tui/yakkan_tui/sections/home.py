@@ -1,0 +1,135 @@
+"""The month's checklist."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from operator import attrgetter
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.containers import Horizontal, Vertical
+from textual.content import Content
+from textual.message import Message
+from textual.widgets import DataTable, Label, OptionList, Static
+
+from yakkan_core.actions import Progress
+from yakkan_core.billing.explaining import yen
+from yakkan_core.checklist import STEPS, Checklist, ReadingDay, month_checklist
+from yakkan_core.messages import text
+from yakkan_tui.keys import Keys, key
+from yakkan_tui.sections.section import MONTH_KEYS, Deed, Section, Sitting
+from yakkan_tui.widgets.grid import Grid, GridColumn
+from yakkan_tui.work import in_background
+
+# The section and tab where each step is done.
+PLACES = {
+    "figures": ("prices", "lacking"),
+    "readings": ("readings", ""),
+    "held": ("bills", "held"),
+    "warnings": ("bills", "warnings"),
+    "issue": ("invoices", ""),
+    "print": ("invoices", ""),
+    "debit": ("money", ""),
+    "payments": ("money", ""),
+    "close": ("closing", ""),
+    "sync": ("book", "sync"),
+    "backup": ("book", "backup"),
+}
+_TITLE_WIDTH = 18
+
+
+def _counted(name: str) -> GridColumn[ReadingDay]:
+    count = attrgetter(name)
+    return GridColumn(
+        f"step.day.{name}", lambda one: f"{count(one):,}" if count(one) else "·", number=True
+    )
+
+
+_DAYS = [
+    GridColumn[ReadingDay]("field.read_on", lambda one: f"{one.day:%m/%d}", stretch=True),
+    *map(_counted, ReadingDay._fields[1:]),
+]
+
+
+def _line(step: str, left: int | None, begun: bool) -> Content:
+    title = Content(text(f"step.{step}")).truncate(_TITLE_WIDTH, pad=True)
+    if left is None:
+        return Content.assemble(" … ", title, (text("ui.rating"), "$text-muted"))
+    if left:
+        colour = "$text-error" if step in ("figures", "held") else "$text-warning"
+        said = text(f"step.{step}.left", count=f"{left:,}")
+        return Content.assemble((" ! ", f"bold {colour}"), title.stylize("bold"), (said, colour))
+    mark = (" ✓ ", "$text-success") if begun else (" - ", "$text-muted")
+    return Content.assemble(mark, title, (text(f"step.{step}.none"), "$text-muted"))
+
+
+class Home(Section):
+    BINDINGS: ClassVar[Keys] = [*MONTH_KEYS, key("tab", "app.focus_next", "pane")]
+
+    @dataclass
+    class Counted(Message):
+        checklist: Checklist
+
+    def __init__(self, sitting: Sitting, name: str) -> None:
+        super().__init__(sitting, name)
+        self._steps = OptionList(*STEPS, id="steps", classes="pane")
+        self._days = Grid(_DAYS)
+        self._month = ""
+
+    def compose(self) -> ComposeResult:
+        with Horizontal(id="summary"):
+            yield Label(id="month")
+            yield Label(id="sums")
+        with Horizontal(classes="beside"):
+            self._steps.border_title = text("ui.home.steps")
+            self._steps.border_subtitle = text("ui.home.enter")
+            yield self._steps
+            with Vertical(id="days", classes="pane") as days:
+                days.border_title = text("ui.home.days")
+                yield self._days
+                yield Static(text("ui.home.empty"), classes="hint", markup=False)
+
+    def reload(self) -> None:
+        month = self.sitting.month
+        if month != self._month:
+            self._month = month
+            self.query_one("#month", Label).update(text("ui.month", month=month))
+            self.query_one("#sums", Label).update("")
+            self._days.show(())
+            for at, step in enumerate(STEPS):
+                self._steps.replace_option_prompt_at_index(at, _line(step, None, False))
+
+        def tell(checklist: Checklist) -> None:
+            self.post_message(self.Counted(checklist))
+
+        def count(progress: Progress) -> Checklist:
+            return month_checklist(self.book, month, progress, tell)
+
+        in_background(self, "count", count, tell)
+
+    def on_home_counted(self, event: Counted) -> None:
+        run, left, days = event.checklist.run, event.checklist.left, event.checklist.days
+        if run.month != self._month:
+            return
+        sums = text("ui.sums", kwh=f"{run.kwh:,}", total=yen(run.total))
+        self.query_one("#sums", Label).update(sums)
+        issued = any(one.issued for one in days)
+        for at, step in enumerate(STEPS):
+            # Nothing to print is no achievement while nothing has been issued.
+            begun = issued if step in ("issue", "print", "debit") else bool(days)
+            self._steps.replace_option_prompt_at_index(at, _line(step, left.get(step), begun))
+        self._days.show(days, self._days.cursor_row)
+        self.set_class(not days, "-empty")
+
+    def take_focus(self) -> None:
+        self._steps.focus()
+
+    def deeds(self) -> Sequence[Deed]:
+        return [Deed(text(f"step.{step}"), partial(self.go, *PLACES[step])) for step in STEPS]
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        self.go(*PLACES[STEPS[event.option_index]])
+
+    def on_data_table_row_selected(self, event: DataTable.RowSelected) -> None:
+        if day := self._days.chosen:
+            self.go("bills", f"{'held' if day.held else 'drafts'}@{day.day}")

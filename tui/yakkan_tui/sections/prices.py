@@ -1,0 +1,195 @@
+"""A month's figures, the prices that are entered, and the terms."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import ClassVar
+
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from yakkan_core.billing.bills import list_held
+from yakkan_core.billing.lacking import Lack, lacking_figures
+from yakkan_core.entry import values
+from yakkan_core.files.tables import read_text
+from yakkan_core.messages import say, text
+from yakkan_core.pricing.figures import Figure, list_figures
+from yakkan_core.pricing.prices import PriceChange, price_changes
+from yakkan_core.pricing.terms import (
+    Checked,
+    TermsView,
+    check_terms,
+    list_terms,
+    remove_terms,
+    terms_text,
+)
+from yakkan_tui.dialogs.record_form import Form, RecordForm
+from yakkan_tui.dialogs.task import Ask, Task
+from yakkan_tui.forms.mending import mend
+from yakkan_tui.keys import Keys, key
+from yakkan_tui.sections.listing import Listing, page_of
+from yakkan_tui.sections.records import RecordList
+from yakkan_tui.sections.section import MONTH_KEYS, Deed, Section
+from yakkan_tui.sections.tabbed import Tabbed
+from yakkan_tui.tasks.bills import confirm_figures_task
+from yakkan_tui.tasks.importing import import_task, save_new, saved_at, where_to_save
+from yakkan_tui.tasks.setting_up import terms_task
+from yakkan_tui.widgets.field import kind_title, label_of
+from yakkan_tui.widgets.grid import GridColumn
+from yakkan_tui.widgets.paged_list import Page
+
+
+class Lacking(Listing[Lack]):
+    EMPTY = "ui.figures.none_lacking"
+    DESCRIBED = True
+    BINDINGS: ClassVar[Keys] = MONTH_KEYS
+
+    def columns(self) -> Sequence[GridColumn[Lack]]:
+        return [
+            GridColumn("ui.column.warning", lambda one: say(one.reason), stretch=True),
+            GridColumn("field.bills", lambda one: f"{one.bills:,}", number=True),
+        ]
+
+    def reload(self) -> None:
+        self.list.border_title = self.sitting.month
+        super().reload()
+
+    def fetch(self, offset: int, limit: int) -> Page[Lack]:
+        return page_of(lacking_figures(self.book, self.sitting.month), offset, limit)
+
+    def describe(self, record: Lack) -> tuple[str, RenderableType]:
+        return "", f"{say(record.reason)}\n{text('ui.held.mend')}"
+
+    def deeds(self) -> Sequence[Deed]:
+        return self.offer(confirm_figures_task(self.book, self.sitting.month))
+
+    async def action_open(self) -> None:
+        if lack := self.chosen:
+            within = (self.book, self.sitting.month, [lack.contract])
+            for held in (list_held(*within) or list_held(*within, waiting=True))[:1]:
+                mend(self, held, lack.reason)
+
+
+class Figures(Listing[Figure]):
+    EMPTY = "ui.empty.addable"
+    BINDINGS: ClassVar[Keys] = [key("f2,n", "add", "add"), *MONTH_KEYS]
+
+    def columns(self) -> Sequence[GridColumn[Figure]]:
+        def origin(figure: Figure) -> str:
+            shipped = text("ui.figures.shipped", source=figure.source)
+            return shipped if figure.source else text("cli.figures.entered")
+
+        return [
+            GridColumn("field.series", lambda one: one.series),
+            GridColumn("field.area", lambda one: one.area and text(f"ui.choice.{one.area}")),
+            GridColumn("field.value", lambda one: f"{one.value:,}", number=True),
+            GridColumn("field.source", origin, stretch=True),
+        ]
+
+    def reload(self) -> None:
+        self.list.border_title = self.sitting.month
+        super().reload()
+
+    def fetch(self, offset: int, limit: int) -> Page[Figure]:
+        return page_of(list_figures(self.book, month=self.sitting.month), offset, limit)
+
+    def deeds(self) -> Sequence[Deed]:
+        tasks = (
+            confirm_figures_task(self.book, self.sitting.month),
+            import_task(self.book, "indices"),
+        )
+        return [Deed(text("ui.key.add"), self.action_add), *self.offer(*tasks)]
+
+    def _enter(self, record: dict[str, str], editing: bool = False) -> None:
+        focus = "value" if "series" in record else ""
+        form = Form("indices", kind_title("indices"), record, editing, focus=focus)
+        self.app.push_screen(RecordForm(self.book, form))
+
+    def action_add(self) -> None:
+        self._enter({"month": self.sitting.month})
+
+    async def action_open(self) -> None:
+        if figure := self.chosen:
+            record = dict(zip(("series", "area", "month", "value"), map(str, figure), strict=False))
+            self._enter(record, editing=not figure.source)
+
+
+def _changes_in_words(changes: list[PriceChange]) -> RenderableType:
+    table = Table(*map(label_of, ("contract", "name", "price", "from", "old", "new")), box=None)
+    for one in changes[:500]:
+        cells = (one.contract, one.customer_name, one.name, one.since, one.old, one.new)
+        table.add_row(*(Text("-" if cell is None else str(cell)) for cell in cells))
+    table.caption = text("ui.prices.shown", shown=table.row_count, count=f"{len(changes):,}")
+    return table
+
+
+class Entered(RecordList):
+    def deeds(self) -> Sequence[Deed]:
+        changes = Task(
+            text("ui.prices.changes"),
+            lambda given, _: price_changes(self.book, given["first"], given["last"]),
+            [
+                Ask("first", values.day, f"{self.sitting.month}-01", True, label_of("from")),
+                Ask("last", values.day, label=label_of("through")),
+            ],
+            said=_changes_in_words,
+        )
+        return [*super().deeds(), *self.offer(changes, import_task(self.book, "prices"))]
+
+
+class Terms(Listing[TermsView]):
+    def columns(self) -> Sequence[GridColumn[TermsView]]:
+        return [
+            GridColumn("field.terms", lambda one: one.key),
+            GridColumn("field.name", lambda one: one.name, stretch=True),
+            GridColumn("field.from", lambda one: one.since),
+            GridColumn(
+                "field.origin",
+                lambda one: text(f"ui.terms.{one.origin}"),
+            ),
+        ]
+
+    def fetch(self, offset: int, limit: int) -> Page[TermsView]:
+        return page_of(list_terms(self.book), offset, limit)
+
+    def deeds(self) -> Sequence[Deed]:
+        book = self.book
+
+        def sound(checked: Checked) -> str:
+            return text("ui.terms.sound", plans=len(checked.plans), examples=len(checked.examples))
+
+        check = Task(
+            text("ui.terms.check"),
+            lambda given, _: check_terms(book, read_text(given["file"]), given["file"].name),
+            [Ask("file", required=True, label=text("ui.file"), path="open")],
+            said=sound,
+        )
+        always = self.offer(terms_task(book), import_task(book, "terms"), check)
+        if (terms := self.chosen) is None:
+            return always
+        save: Task[Path] = Task(
+            text("ui.terms.save"),
+            lambda given, _: save_new(given["file"], terms_text(book, terms.key).encode()),
+            [where_to_save(f"{terms.key}.toml")],
+            said=saved_at,
+        )
+        remove = Task(
+            text("ui.records.remove"),
+            lambda *_: remove_terms(book, terms.key),
+            preview=lambda *_: text("ui.terms.remove", terms=terms.key),
+        )
+        return [*always, *self.offer(save, *[remove] * (terms.origin == "own"))]
+
+
+class Prices(Tabbed):
+    def panes(self) -> Sequence[Section]:
+        sitting = self.sitting
+        return [
+            Figures(sitting, "figures"),
+            Lacking(sitting, "lacking"),
+            Entered(
+                sitting, "prices", shown=("name", "value", "from", "plan", "contract", "through")
+            ),
+            RecordList(sitting, "indices", shown=("series", "month", "value", "area")),
+            Terms(sitting, "terms"),
+        ]

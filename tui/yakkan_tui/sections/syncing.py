@@ -1,0 +1,117 @@
+"""The machines that share the book, where they disagree, and what each has changed."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from functools import partial
+
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from yakkan_core.book import JAPAN
+from yakkan_core.messages import say, text
+from yakkan_core.syncing.conflicts import Conflict, list_conflicts, resolve_conflict
+from yakkan_core.syncing.history import ChangeView, list_changes
+from yakkan_core.syncing.machines import Machine, list_machines
+from yakkan_tui.dialogs.task import Task
+from yakkan_tui.sections.listing import Listing, page_of
+from yakkan_tui.sections.section import Deed
+from yakkan_tui.tasks import syncing
+from yakkan_tui.widgets.field import label_of
+from yakkan_tui.widgets.grid import GridColumn
+from yakkan_tui.widgets.paged_list import Page
+
+
+def in_japan(moment: datetime | str | None) -> str:
+    if isinstance(moment, str):
+        moment = datetime.fromisoformat(moment) if moment else None
+    return f"{moment.astimezone(JAPAN):%Y-%m-%d %H:%M}" if moment else ""
+
+
+def _marks(machine: Machine) -> str:
+    marks = (mark for mark in ("this", "issuer", "forked") if getattr(machine, mark))
+    return ", ".join(text(f"word.machine.{mark}") for mark in marks)
+
+
+class Machines(Listing[Machine]):
+    def columns(self) -> Sequence[GridColumn[Machine]]:
+        return [
+            GridColumn("field.machine", lambda one: one.name),
+            GridColumn("field.last_sync", lambda one: in_japan(one.last_sync) or "-"),
+            GridColumn("field.behind", lambda one: one.behind or "-", number=True),
+            GridColumn("field.note", _marks, stretch=True),
+        ]
+
+    def fetch(self, offset: int, limit: int) -> Page[Machine]:
+        return page_of(list_machines(self.book), offset, limit)
+
+    def deeds(self) -> Sequence[Deed]:
+        book, chosen = self.book, self.chosen
+        handing = [syncing.hand_over_task(book, chosen)] if chosen and not chosen.issuer else []
+        return self.offer(
+            syncing.sync_task(book),
+            syncing.status_task(book),
+            *handing,
+            syncing.confirm_issuer_task(book),
+            syncing.take_over_task(book),
+        )
+
+
+def _named(conflict: Conflict) -> str:
+    return " ".join(str(value) for value in conflict.key.values() if value)
+
+
+def _side_by_side(conflict: Conflict) -> Table:
+    table = Table("", box=None, expand=True)
+    for number, side in enumerate(conflict.sides, 1):
+        table.add_column(Text(f"{number}. {side.author.in_words()}"), overflow="fold", ratio=1)
+    for name in dict.fromkeys(name for side in conflict.sides for name in side.values):
+        held = (side.values.get(name) for side in conflict.sides)
+        table.add_row(Text(label_of(name)), *(Text("-" if v is None else str(v)) for v in held))
+    return table
+
+
+class Conflicts(Listing[Conflict]):
+    EMPTY = "ui.conflicts.none"
+    DESCRIBED = True
+
+    def columns(self) -> Sequence[GridColumn[Conflict]]:
+        return [
+            GridColumn("ui.conflicts.record", _named),
+            GridColumn("ui.column.warning", lambda one: say(one.reason), stretch=True),
+        ]
+
+    def fetch(self, offset: int, limit: int) -> Page[Conflict]:
+        return page_of(list_conflicts(self.book), offset, limit)
+
+    def describe(self, record: Conflict) -> tuple[str, RenderableType]:
+        return _named(record), _side_by_side(record)
+
+    def deeds(self) -> Sequence[Deed]:
+        if (conflict := self.chosen) is None:
+            return ()
+        return self.offer(*map(partial(self._keeping, conflict), range(1, len(conflict.sides) + 1)))
+
+    def _keeping(self, conflict: Conflict, number: int) -> Task[Conflict]:
+        author = conflict.sides[number - 1].author.in_words()
+        return Task(
+            text("ui.conflicts.keep", number=number, author=author),
+            lambda *_: resolve_conflict(self.book, conflict.id, number),
+            preview=lambda *_: Group(Text(say(conflict.reason)), _side_by_side(conflict)),
+        )
+
+
+class Changes(Listing[ChangeView]):
+    def columns(self) -> Sequence[GridColumn[ChangeView]]:
+        return [
+            GridColumn("field.at", lambda one: in_japan(one.author.at)),
+            GridColumn("field.user", lambda one: one.author.user),
+            GridColumn("field.machine", lambda one: one.author.machine, spare=True),
+            GridColumn(
+                "field.action", lambda one: f"{one.author.action}  {one.detail}", stretch=True
+            ),
+        ]
+
+    def fetch(self, offset: int, limit: int) -> Page[ChangeView]:
+        newest = self.book.revision()
+        return Page(list_changes(self.book, newest + 1 - offset, limit), newest)

@@ -1,0 +1,1 @@
+"""What each action asks, says it will do, and says it did."""

@@ -1,0 +1,84 @@
+"""Syncing through a folder, joining a book, and the right to issue."""
+
+from pathlib import Path
+
+from yakkan_core.actions import Progress
+from yakkan_core.book import Book
+from yakkan_core.messages import text
+from yakkan_core.refusal import refusal
+from yakkan_core.remembered import recall, remember
+from yakkan_core.syncing.exchange import Synced, folder_status, is_unused, join, sync
+from yakkan_core.syncing.machines import Machine, confirm_issuer, hand_over, take_over
+from yakkan_tui.dialogs.task import Answers, Ask, Task
+
+
+def _folder_and_passphrase(book: Book | None) -> list[Ask]:
+    known = recall("sync", book) if book else ""
+    return [
+        Ask("folder", value=known, required=True, label=text("ui.sync.folder"), path="folder"),
+        Ask("passphrase", required=True, label=text("ui.sync.passphrase"), secret=True),
+    ]
+
+
+def _said(synced: Synced) -> str:
+    counts = {"received": len(synced.received), "conflicts": len(synced.conflicts)}
+    warnings = (f"! {one.in_words()}" for one in synced.warnings)
+    return "\n".join([text("cli.sync.done", sent=synced.sent, **counts), *warnings])
+
+
+def sync_task(book: Book) -> Task[Synced]:
+    def run(given: Answers, progress: Progress) -> Synced:
+        folder = given["folder"]
+        if is_unused(folder) and given["again"] != given["passphrase"]:
+            raise refusal("ui.sync.differs", "again")
+        synced = sync(book, folder, given["passphrase"], progress)
+        remember("sync", str(folder), book)
+        return synced
+
+    asks = [*_folder_and_passphrase(book), Ask("again", label=text("ui.sync.again"), secret=True)]
+    return Task(text("ui.sync.now"), run, asks, said=_said, hint=text("ui.sync.hint"))
+
+
+def join_task(path: Path) -> Task[Synced]:
+    def run(given: Answers, progress: Progress) -> Synced:
+        synced = join(path, given["folder"], given["passphrase"], progress)
+        with Book.open(path) as book:
+            remember("sync", str(given["folder"]), book)
+        return synced
+
+    return Task(text("ui.welcome.join"), run, _folder_and_passphrase(None), said=_said)
+
+
+def status_task(book: Book) -> Task[list[Machine]]:
+    return Task(
+        text("ui.sync.status"),
+        lambda given, _: folder_status(book, given["folder"], given["passphrase"]),
+        _folder_and_passphrase(book),
+    )
+
+
+def hand_over_task(book: Book, machine: Machine) -> Task[Machine]:
+    return Task(
+        text("ui.issuer.hand_over"),
+        lambda *_: hand_over(book, machine.id),
+        preview=lambda *_: text("ui.issuer.hand_over.will", machine=machine.name),
+        said=lambda _: text("ui.issuer.sync_next"),
+    )
+
+
+def take_over_task(book: Book) -> Task[None]:
+    return Task(
+        text("ui.issuer.take_over"),
+        lambda given, _: take_over(book, given["prefix"]),
+        [Ask("prefix", required=True, label=text("setting.invoice_prefix"), example="Z-")],
+        lambda given, _: text("ui.issuer.take_over.will", prefix=given["prefix"]),
+        lambda _: text("ui.issuer.sync_next"),
+    )
+
+
+def confirm_issuer_task(book: Book) -> Task[None]:
+    return Task(
+        text("ui.issuer.confirm"),
+        lambda *_: confirm_issuer(book),
+        preview=lambda *_: text("ui.issuer.confirm.will"),
+    )
