@@ -15,6 +15,7 @@ from yakkan_core.billing.warnings import list_warnings
 from yakkan_core.book import Book
 from yakkan_core.collecting.spreading import list_receipts
 from yakkan_core.invoicing.accounts import Addressee
+from yakkan_core.keeping.backups import changes_since_backup
 from yakkan_core.remembered import recall
 from yakkan_core.syncing.conflicts import list_conflicts
 from yakkan_core.syncing.machines import list_machines
@@ -80,10 +81,6 @@ def _unsynced(book: Book) -> int:
     return book.store.count(Change, col(Change.at) > last) + len(list_conflicts(book))
 
 
-def _not_backed_up(book: Book) -> int:
-    return book.store.count(Change)
-
-
 @action
 def month_checklist(
     book: Book,
@@ -104,7 +101,7 @@ def month_checklist(
             "print": _unprinted(book, month),
             "debit": store.sql(_UNREQUESTED, month, _PAYMENT_METHOD)[0][0],
             "close": int(not store.count(Closing, col(Closing.month) >= month)),
-            "backup": _not_backed_up(book),
+            "backup": changes_since_backup(book),
         }
     so_far(Checklist(run, dict(left), days))
     slow: dict[str, Callable[[], int]] = {

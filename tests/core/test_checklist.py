@@ -2,6 +2,7 @@ from datetime import date
 
 from yakkan_core.checklist import month_checklist
 from yakkan_core.invoicing.issuing import issue_invoices
+from yakkan_core.keeping.backups import back_up
 from yakkan_core.printing.runs import print_invoices
 
 
@@ -19,6 +20,10 @@ def test_each_step_counts_what_is_left(clerk, tmp_path):
     assert left("issue", "print", "debit") == [0, 1, 1]
     print_invoices(clerk.book, tmp_path / "out", "2026-06")
     assert left("print") == [0]
+    back_up(clerk.book, tmp_path)
+    assert left("backup") == [0]
+    clerk.enters("customers", customer="C-3", name="見本")
+    assert left("backup") == [1]
     assert clerk.runs("checklist", "--month", "2026-06", "--json").json["reading_days"] == [
         {"day": "2026-06-12", "bills": 2, "unread": 1, "held": 0, "to_issue": 0, "issued": 1}
     ]

@@ -40,7 +40,7 @@ def _is_own_backup(book: Book, path: Path) -> bool:
 @local_action
 def back_up(book: Book, path: Path | str) -> Path:
     """A verified copy of the live book. It replaces no file but an earlier backup of it."""
-    path = Path(path)
+    path, reached = Path(path), book.revision()
     with _writing(path):
         if path.is_dir():
             path /= f"{book.path.stem}-{datetime.now():%Y-%m-%d-%H%M%S}.db"
@@ -49,6 +49,7 @@ def back_up(book: Book, path: Path | str) -> Path:
         copying.write_backup(book.store, path)
     with suppress(Refused):  # a read-only book can be backed up too
         book.store.set_local("last_backup", today().isoformat())
+        book.store.set_local("last_backup_reached", str(reached))
     return path
 
 
@@ -56,6 +57,10 @@ def last_backup(book: Book) -> date | None:
     """When someone last made one. Those beside the book do not count: they share its disk."""
     day = book.store.local("last_backup")
     return date.fromisoformat(day) if day else None
+
+
+def changes_since_backup(book: Book) -> int:
+    return max(0, book.revision() - int(book.store.local("last_backup_reached") or 0))
 
 
 def daily_backup(book: Book) -> list[Note]:

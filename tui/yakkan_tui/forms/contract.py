@@ -4,6 +4,7 @@ from yakkan_core.book import Book
 from yakkan_core.entry.kinds import kind_named
 from yakkan_core.entry.records import Fields, list_records
 from yakkan_core.messages import text
+from yakkan_core.pricing.in_use import plans_in_use
 from yakkan_core.pricing.plans import PlanView, list_plans
 from yakkan_tui.dialogs.record_form import Form
 
@@ -20,7 +21,7 @@ def contract_form(book: Book, code: str | None = None) -> Form:
         plan = plans.get(typed["plan"])
         return by_plan - _own_columns(plan) if plan else by_plan
 
-    choices = {"plan": {plan.code: f"{plan.code}  {plan.title}" for plan in plans.values()}}
+    choices = {"plan": {plan.code: f"{plan.code}  {plan.title}" for plan in plans_in_use(book)}}
     if code is None:
         return Form("contracts", text("ui.contract.new"), needless=needless, choices=choices)
     (held,) = list_records(book, "contracts", {"contract": code})

@@ -45,8 +45,8 @@ def _counted(name: str) -> GridColumn[ReadingDay]:
     )
 
 
-_DAYS = [
-    GridColumn[ReadingDay]("field.read_on", lambda one: f"{one.day:%m/%d}", stretch=True),
+_DAYS: list[GridColumn[ReadingDay]] = [
+    GridColumn("field.read_on", lambda one: f"{one.day:%m/%d}", stretch=True),
     *map(_counted, ReadingDay._fields[1:]),
 ]
 

@@ -1,7 +1,46 @@
 """Backing up, restoring, checking and exporting."""
 
-from yakkan_tui.sections.section import Section
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from typing import Any
+from yakkan_core.book import Book
+from yakkan_tui.dialogs.task import Task
+from yakkan_core.keeping.backups import last_backup
+from yakkan_core.messages import text
+from yakkan_tui.sections.listing import Listing, page_of
+from yakkan_tui.sections.section import Deed
+from yakkan_tui.tasks import keeping
+from yakkan_tui.widgets.grid import GridColumn
+from yakkan_tui.widgets.paged_list import Page
+
+_TASKS: dict[str, Callable[[Book], Task[Any]]] = {
+    "backup": keeping.backup_task,
+    "check": keeping.check_task,
+    "export": keeping.export_task,
+    "restore": keeping.restore_task,
+}
 
 
-class Keeping(Section):
-    pass
+class Keeping(Listing[str]):
+    def columns(self) -> Sequence[GridColumn[str]]:
+        return [
+            GridColumn("ui.key.menu", lambda name: text(f"ui.keep.{name}")),
+            GridColumn("field.note", lambda name: text(f"ui.keep.{name}.about"), stretch=True),
+        ]
+
+    def fetch(self, offset: int, limit: int) -> Page[str]:
+        return page_of(list(_TASKS), offset, limit)
+
+    def reload(self) -> None:
+        day = last_backup(self.book)
+        self.list.border_title = text("ui.keep.last", day=day) if day else text("ui.keep.never")
+        super().reload()
+
+    def deeds(self) -> Sequence[Deed]:
+        # A backup is no change to the book, so nothing else would show its date.
+        tasks = (replace(task(self.book), then=lambda _: self.reload()) for task in _TASKS.values())
+        return self.offer(*tasks)
+
+    async def action_open(self) -> None:
+        self.deeds()[self.list.grid.cursor_row].do()

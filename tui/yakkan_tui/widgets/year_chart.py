@@ -8,6 +8,8 @@ from textual_plot import HiResMode, PlotWidget
 class YearChart(PlotWidget, can_focus=False):
     def __init__(self, id: str) -> None:
         super().__init__(id=id, classes="pane", allow_pan_and_zoom=False)
+
+    def on_mount(self) -> None:
         self.margin_top, self.margin_bottom, self.margin_left = 0, 1, 7
 
     def show(self, used: Mapping[str, int]) -> None:

@@ -1,0 +1,62 @@
+"""Copies of the book, and whether it is sound."""
+
+from pathlib import Path
+
+from yakkan_core.actions import Progress
+from yakkan_core.book import Book
+from yakkan_core.exporting.sqlite_file import export_sqlite
+from yakkan_core.keeping.backups import Restored, back_up, restore
+from yakkan_core.keeping.checking import Checked, check_book
+from yakkan_core.messages import say, text
+from yakkan_core.remembered import recall, remember
+from yakkan_tui.dialogs.task import Answers, Ask, Task, yes_or_no
+from yakkan_tui.tasks.importing import saved_at, where_to_save
+
+
+def backup_task(book: Book) -> Task[Path]:
+    def run(given: Answers, _: object) -> Path:
+        path = back_up(book, given["folder"])
+        remember("backup", str(path.parent), book)
+        return path
+
+    last = recall("backup", book)
+    folder = Ask("folder", value=last, required=True, label=text("ui.folder"), path="folder")
+    return Task(text("ui.keep.backup"), run, [folder], said=saved_at, hint=text("ui.keep.hint"))
+
+
+def restore_task(book: Book) -> Task[Restored]:
+    def said(restored: Restored) -> str:
+        lines = [text("cli.restore.done", path=book.path)]
+        lines += [text("cli.restore.kept", path=restored.kept)] * bool(restored.kept)
+        return "\n".join(lines + [text("cli.restore.confirm")] * restored.new_machine)
+
+    return Task(
+        text("ui.keep.restore"),
+        lambda given, _: restore(book.path, given["file"]),
+        [Ask("file", required=True, label=text("ui.file"), path="open", start=recall("backup", book))],
+        lambda given, _: text("ui.keep.restore.will", path=given["file"]),
+        said,
+    )
+
+
+def check_task(book: Book) -> Task[Checked]:
+    def said(checked: Checked) -> str:
+        repaired = [text("cli.check.repaired", finding=say(one)) for one in checked.repaired]
+        found = [f"✗ {say(one)}" for one in checked.findings] or [text("cli.check.sound")]
+        return "\n".join(repaired + found)
+
+    return Task(
+        text("ui.keep.check"),
+        lambda given, _: check_book(book, given["repair"]),
+        [yes_or_no("repair", text("place.option.repair"))],
+        said=said,
+    )
+
+
+def export_task(book: Book) -> Task[str]:
+    def run(given: Answers, progress: Progress) -> str:
+        held = export_sqlite(book, given["file"], given["accounts"], progress)["held_bills"]
+        return "\n".join([saved_at(given["file"])] + [text("cli.export.held", count=held)] * bool(held))
+
+    asks = [where_to_save("export.sqlite"), yes_or_no("accounts", text("ui.keep.accounts"))]
+    return Task(text("ui.keep.export"), run, asks, said=str)
