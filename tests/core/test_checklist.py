@@ -14,7 +14,7 @@ def test_each_step_counts_what_is_left(clerk, tmp_path):
     clerk.contract("H-1")
     clerk.contract("H-2", customer="C-2")
     clerk.reading("H-2", kwh=260)
-    clerk.enters("customers", replace=True, customer="C-2", payment_method="debit")
+    clerk.enters("customers", replace=True, customer="C-2", name="見本", payment_method="debit")
     assert left("readings", "held", "issue", "print", "debit", "close") == [1, 1, 1, 0, 0, 1]
     issue_invoices(clerk.book, "2026-06", date(2026, 6, 20))
     assert left("issue", "print", "debit") == [0, 1, 1]

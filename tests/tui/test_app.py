@@ -11,7 +11,7 @@ from yakkan_core.settings import list_settings
 from yakkan_tui.app import YakkanApp
 from yakkan_tui.desk import SECTIONS, Desk
 from yakkan_tui.dialogs.record_form import RecordForm
-from yakkan_tui.sections import contracts
+from yakkan_tui.sections.customers import contracts
 
 
 async def test_a_book_is_made_only_when_asked_for(tmp_path):

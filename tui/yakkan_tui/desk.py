@@ -59,7 +59,7 @@ class Desk(Holder):
             tabs.can_focus = False
             yield tabs
             yield ProgressBar(show_eta=False, show_percentage=False)
-            yield Label(self.sitting.book.path.name, id="book", markup=False)
+            yield Label(self.sitting.book.path.name, id="book-name", markup=False)
             yield Label(text("ui.other_language"), id="language")
         yield Container(id="open")
         yield Footer(compact=True)

@@ -141,6 +141,8 @@ class TaskDialog(Editing[None]):
         yield Footer(compact=True)
 
     def on_mount(self) -> None:
+        if all(set(ask.choices) == {"no", "yes"} for ask in self._job.asks):
+            self.add_class("-yes-or-no")
         self._ask()
         if not self._fields:
             self.action_go_on()

@@ -7,6 +7,7 @@ from yakkan_core.contracts.events import columns_not_for
 from yakkan_core.contracts.finding import contract_named
 from yakkan_core.entry.records import Fields
 from yakkan_core.messages import text
+from yakkan_core.pricing.in_use import plans_in_use
 from yakkan_core.pricing.plans import list_plans
 from yakkan_tui.dialogs.record_form import Form
 from yakkan_tui.widgets.field import kind_title
@@ -31,5 +32,5 @@ def dated_form(book: Book, kind: str, contract: str, held: Fields | None = None)
         plan = plans.get(typed["plan"] or view.now.plan)
         return _BY_PLAN - {plan.size_unit, *plan.options} if plan else set()
 
-    choices = {"plan": {code: f"{code}  {plan.title}" for code, plan in plans.items()}}
+    choices = {"plan": {one.code: f"{one.code}  {one.title}" for one in plans_in_use(book)}}
     return replace(form, needless=needless, choices=choices, hint=text("ui.change.hint"))
