@@ -13,10 +13,10 @@ from yakkan_core.book import Book
 from yakkan_core.demo import DEMO_MONTH, make_demo
 from yakkan_core.messages import LANGUAGES, set_language
 from yakkan_tui.app import YakkanApp
-from yakkan_tui.widgets.grid import Grid
+from yakkan_tui.sections.section import GoTo
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-SIZE = (136, 25)
+SIZE = (128, 28)
 CELL = 12.2
 FONTS = "'DejaVu Sans Mono', Menlo, Consolas, 'Noto Sans CJK JP', monospace"
 _TEXT = re.compile(
@@ -47,13 +47,22 @@ def lined_up(svg: str) -> str:
     return re.sub(r"\n\s*\n", "\n", _TEXT.sub(_placed, svg))
 
 
-async def picture(book: Book) -> str:
+async def pictures(book: Book) -> dict[str, str]:
     app = YakkanApp(book.path, book, DEMO_MONTH)
-    async with app.run_test(size=SIZE) as pilot, asyncio.timeout(60):
-        while not any(grid.records for grid in app.screen.query(Grid)):
-            await pilot.pause(0.1)
-        await pilot.pause(0.5)
-        return lined_up(app.export_screenshot())
+    async with app.run_test(size=SIZE) as pilot, asyncio.timeout(120):
+
+        async def settled() -> str:
+            await pilot.pause(1)
+            while app.workers:
+                await pilot.pause(0.1)
+            await pilot.pause(0.5)
+            return lined_up(app.export_screenshot())
+
+        home = await settled()
+        app.screen.post_message(GoTo("bills"))
+        await settled()
+        await pilot.press("enter", "down", "down", "down")
+        return {"home": home, "bill": await settled()}
 
 
 def main() -> None:
@@ -63,8 +72,8 @@ def main() -> None:
         with Book.open(make_demo()) as book:
             for lang in LANGUAGES:
                 set_language(lang)
-                svg = asyncio.run(picture(book))
-                (IMAGES / f"bills.{lang}.svg").write_text(svg, encoding="utf-8", newline="\n")
+                for name, svg in asyncio.run(pictures(book)).items():
+                    (IMAGES / f"{name}.{lang}.svg").write_text(svg, encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":

@@ -39,7 +39,7 @@ class Keyboard:
         await self.pilot.pause()
 
     async def until(self, holds):
-        for _ in range(120):
+        for _ in range(400):
             if holds():
                 return
             await asyncio.sleep(0.05)

@@ -37,14 +37,14 @@ async def test_language_theme_help_and_palette(clerk):
     async with sitting_at(clerk.book) as at:
         await at.go("contracts")
         await at.press("f8", "f9")
-        await at.sees("契約番号", "30 A", "追加")
+        await at.sees("契約番号", "30 A", "操作")
         assert not at.app.current_theme.dark
         await at.press("question_mark")
         await at.sees("検索をやめる")
         await at.press("escape", "f8")
-        await at.sees("Add", "30 A")
-        await at.press("ctrl+p", *"add")
-        await at.sees("F2")
+        await at.sees("Actions", "30 A")
+        await at.press("ctrl+p", *"a new con")
+        await at.sees("Move in: a new")
         await at.no_longer_sees("Quit")
         await at.press("enter")
         await at.sees("New contract")
@@ -56,7 +56,7 @@ async def test_an_error_in_an_action_leaves_the_ui_running(clerk, monkeypatch):
     async with sitting_at(clerk.book) as at:
         await at.go("contracts")
         await at.sees("30 A")
-        await at.press("enter")
+        await at.press("f3")
         await at.sees("ZeroDivisionError")
         await at.go("bills")
         await at.sees("Bills for")
@@ -64,7 +64,7 @@ async def test_an_error_in_an_action_leaves_the_ui_running(clerk, monkeypatch):
 
 @pytest.mark.parametrize("owner", [YakkanApp, Desk, RecordForm, *SECTIONS.values()])
 def test_every_action_has_a_key_that_an_input_method_lets_through(owner):
-    passes = re.compile(r"f\d+|ctrl\+.+|escape|up|down|left|right")
+    passes = re.compile(r"f\d+|ctrl\+.+|escape|tab|up|down|left|right")
     keys = [(one.action, one.key.split(",")[0]) for one in owner.BINDINGS]
     assert {action for action, key in keys if passes.fullmatch(key)} == dict(keys).keys()
     assert all(is_known(one.description) for one in owner.BINDINGS if one.description)

@@ -20,9 +20,9 @@ async def test_the_checklist_leads_to_a_missing_figure(clerk):
         assert "yakkan" not in at.screen
         await at.press("enter")
         await at.sees("Published figures")
-        await at.type("▲7.17", "ctrl+s")
+        await at.type("７０,０００", "ctrl+s")
         await at.sees("Saved")
-    assert [one["value"] for one in list_records(clerk.book, "indices")] == ["-7.17"]
+    assert [one["value"] for one in list_records(clerk.book, "indices")] == ["70000"]
 
 
 async def test_a_file_is_previewed_imported_and_undone(clerk):
@@ -51,6 +51,8 @@ async def test_bills_are_filtered_and_stand_beside_last_months(clerk):
         clerk.contract(code)
         clerk.reading(code, kwh=kwh)
     clerk.reading(from_="2026-04-12", read_on="2026-05-12", kwh=200)
+    for series in ("crude", "lng", "coal"):
+        clerk.enters("indices", series=series, month="2026-02", value="50000")
     async with sitting_at(clerk.book) as at:
         await at.sees("360 kWh")
         await at.press("ctrl+f")

@@ -15,7 +15,7 @@ from yakkan_tui.forms.contract import contract_form
 from yakkan_tui.forms.reading import bill_reading_form
 from yakkan_tui.sections.records import RecordList
 from yakkan_tui.sections.section import Section
-from yakkan_tui.tasks.importing import import_task
+from yakkan_tui.tasks.importing import import_task, terms_file_task
 from yakkan_tui.widgets.field import kind_title
 
 
@@ -116,7 +116,7 @@ MENDINGS: dict[str, Callable[[Hold], object]] = {
     "held.missing_spot_prices": lambda hold: hold.in_file("jepx"),
     "held.missing_half_hours": lambda hold: hold.in_file("intervals"),
     "held.provisional": lambda hold: hold.in_file("intervals"),
-    "held.no_terms": lambda hold: hold.in_file("terms"),
+    "held.no_terms": lambda hold: hold.section.ask(terms_file_task(hold.section.book)),
     "held.outage_unit": lambda hold: _event(hold, "outage", hold.said("day"), hold.said("column")),
     "held.standby_kwh": lambda hold: _event(hold, "standby", hold.said("first"), "kwh"),
     "held.use_while_suspended": lambda hold: hold.in_list("events"),

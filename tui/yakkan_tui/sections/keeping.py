@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-
+from functools import partial
 from typing import Any
+
 from yakkan_core.book import Book
-from yakkan_tui.dialogs.task import Task
 from yakkan_core.keeping.backups import last_backup
 from yakkan_core.messages import text
+from yakkan_tui.dialogs.task import Task
 from yakkan_tui.sections.listing import Listing, page_of
 from yakkan_tui.sections.section import Deed
 from yakkan_tui.tasks import keeping
@@ -17,7 +18,7 @@ from yakkan_tui.widgets.paged_list import Page
 _TASKS: dict[str, Callable[[Book], Task[Any]]] = {
     "backup": keeping.backup_task,
     "check": keeping.check_task,
-    "export": keeping.export_task,
+    **{form: partial(keeping.export_task, form) for form in ("xlsx", "csv", "sqlite")},
     "restore": keeping.restore_task,
 }
 

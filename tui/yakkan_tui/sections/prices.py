@@ -32,7 +32,13 @@ from yakkan_tui.sections.records import RecordList
 from yakkan_tui.sections.section import MONTH_KEYS, Deed, Section
 from yakkan_tui.sections.tabbed import Tabbed
 from yakkan_tui.tasks.bills import confirm_figures_task
-from yakkan_tui.tasks.importing import import_task, save_new, saved_at, where_to_save
+from yakkan_tui.tasks.importing import (
+    import_task,
+    save_new,
+    saved_at,
+    terms_file_task,
+    where_to_save,
+)
 from yakkan_tui.tasks.setting_up import terms_task
 from yakkan_tui.widgets.field import kind_title, label_of
 from yakkan_tui.widgets.grid import GridColumn
@@ -164,7 +170,7 @@ class Terms(Listing[TermsView]):
             [Ask("file", required=True, label=text("ui.file"), path="open")],
             said=sound,
         )
-        always = self.offer(terms_task(book), import_task(book, "terms"), check)
+        always = self.offer(terms_task(book), terms_file_task(book), check)
         if (terms := self.chosen) is None:
             return always
         save: Task[Path] = Task(

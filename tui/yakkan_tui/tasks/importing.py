@@ -8,8 +8,10 @@ from yakkan_core.actions import Progress
 from yakkan_core.book import Book
 from yakkan_core.entry.entering import Report
 from yakkan_core.files.importing import IMPORT_KINDS, import_files, template
+from yakkan_core.files.tables import read_text
 from yakkan_core.files.undoing import PastImport, Undone, undo_import
 from yakkan_core.messages import text
+from yakkan_core.pricing.terms import enter_terms
 from yakkan_core.refusal import refusal
 from yakkan_core.remembered import recall, remember
 from yakkan_tui.dialogs.task import MOST_FAULTS, Answers, Ask, Task, yes_or_no
@@ -72,6 +74,23 @@ def import_task(book: Book, kind: str = "") -> Task[Report]:
         partial(run, False),
         asks,
         lambda given, progress: _in_words(run(True, given, progress)),
+        _in_words,
+    )
+
+
+def terms_file_task(book: Book) -> Task[Report]:
+    def run(given: Answers, dry_run: bool) -> Report:
+        file = given["file"]
+        return enter_terms(book, {file.name: read_text(file)}, given["replace"], dry_run)
+
+    return Task(
+        text("ui.terms.add"),
+        lambda given, _: run(given, False),
+        [
+            Ask("file", required=True, label=text("ui.file"), path="open"),
+            yes_or_no("replace", text("place.option.replace")),
+        ],
+        lambda given, _: _in_words(run(given, True)),
         _in_words,
     )
 

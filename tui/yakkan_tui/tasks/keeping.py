@@ -1,16 +1,28 @@
 """Copies of the book, and whether it is sound."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from yakkan_core.actions import Progress
 from yakkan_core.book import Book
+from yakkan_core.entry import values
+from yakkan_core.exporting.csv_folder import export_csv
+from yakkan_core.exporting.selection import Selection
 from yakkan_core.exporting.sqlite_file import export_sqlite
+from yakkan_core.exporting.workbook import export_xlsx
 from yakkan_core.keeping.backups import Restored, back_up, restore
 from yakkan_core.keeping.checking import Checked, check_book
 from yakkan_core.messages import say, text
+from yakkan_core.refusal import refusal
 from yakkan_core.remembered import recall, remember
 from yakkan_tui.dialogs.task import Answers, Ask, Task, yes_or_no
 from yakkan_tui.tasks.importing import saved_at, where_to_save
+
+_WRITERS: dict[str, Callable[..., dict[str, int]]] = {
+    "xlsx": export_xlsx,
+    "csv": export_csv,
+    "sqlite": export_sqlite,
+}
 
 
 def backup_task(book: Book) -> Task[Path]:
@@ -33,7 +45,15 @@ def restore_task(book: Book) -> Task[Restored]:
     return Task(
         text("ui.keep.restore"),
         lambda given, _: restore(book.path, given["file"]),
-        [Ask("file", required=True, label=text("ui.file"), path="open", start=recall("backup", book))],
+        [
+            Ask(
+                "file",
+                required=True,
+                label=text("ui.file"),
+                path="open",
+                start=recall("backup", book),
+            )
+        ],
         lambda given, _: text("ui.keep.restore.will", path=given["file"]),
         said,
     )
@@ -53,10 +73,23 @@ def check_task(book: Book) -> Task[Checked]:
     )
 
 
-def export_task(book: Book) -> Task[str]:
+def export_task(form: str, book: Book) -> Task[str]:
     def run(given: Answers, progress: Progress) -> str:
-        held = export_sqlite(book, given["file"], given["accounts"], progress)["held_bills"]
-        return "\n".join([saved_at(given["file"])] + [text("cli.export.held", count=held)] * bool(held))
+        if given["anonymous"] and given["accounts"]:
+            raise refusal("ui.keep.not_both", "accounts")
+        selection = Selection(*(given[name] for name in ("from", "to", "half_hours", "anonymous")))
+        counts = _WRITERS[form](book, given["file"], given["accounts"], progress, selection)
+        held = counts["held_bills"]
+        return "\n".join(
+            [saved_at(given["file"])] + [text("cli.export.held", count=held)] * bool(held)
+        )
 
-    asks = [where_to_save("export.sqlite"), yes_or_no("accounts", text("ui.keep.accounts"))]
-    return Task(text("ui.keep.export"), run, asks, said=str)
+    asks = [
+        where_to_save("export" if form == "csv" else f"export.{form}"),
+        *(Ask(one, values.month, label=text(f"place.option.{one}")) for one in ("from", "to")),
+        *(
+            yes_or_no(one, text(f"ui.keep.{one}"))
+            for one in ("half_hours", "anonymous", "accounts")
+        ),
+    ]
+    return Task(text(f"ui.keep.{form}"), run, asks, said=str)
