@@ -22,8 +22,7 @@ from yakkan_tui.dialogs.sheet import Sheet
 from yakkan_tui.dialogs.task import Answers, Ask, Task
 from yakkan_tui.keys import Keys, key
 from yakkan_tui.sections.listing import Listing
-from yakkan_tui.sections.readings.months import MONTH_KEYS, turn_month
-from yakkan_tui.sections.section import Deed, Section, Sitting
+from yakkan_tui.sections.section import MONTH_KEYS, Deed, Section, Sitting
 from yakkan_tui.widgets.day_curve import DayCurve
 from yakkan_tui.widgets.grid import GridColumn
 from yakkan_tui.widgets.heat_map import GAP, SHADES, HeatMap
@@ -86,9 +85,6 @@ class MonthOfHalfHours(Section):
         if gaps := [at for at, day in enumerate(self._map.days) if day.missing]:
             self._map.pick(next((at for at in gaps if at > self._map.at), gaps[0]))
 
-    def action_month(self, step: int) -> None:
-        turn_month(self, step)
-
     def deeds(self) -> Sequence[Deed]:
         return [Deed(text("ui.half_hours.remove"), self._remove)] if self._map.days else []
 
@@ -135,9 +131,6 @@ class HalfHourly(Listing[MonthOfUse]):
     def reload(self) -> None:
         self.list.border_title = self.sitting.month
         super().reload()
-
-    def action_month(self, step: int) -> None:
-        turn_month(self, step)
 
     async def action_open(self) -> None:
         if one := self.chosen:

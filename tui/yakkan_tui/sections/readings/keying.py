@@ -24,7 +24,6 @@ from yakkan_tui.dialogs.task import Ask, Task
 from yakkan_tui.keys import Keys, key
 from yakkan_tui.sections.readings import lines
 from yakkan_tui.sections.readings.estimates import estimating
-from yakkan_tui.sections.readings.months import turn_month
 from yakkan_tui.sections.records import RecordList
 from yakkan_tui.sections.section import Deed, Section, Sitting
 from yakkan_tui.widgets.field import kind_title
@@ -271,9 +270,6 @@ class Keying(Section):
         if line := self._line:
             self._note_typing(line, SWITCHED, "" if self._shown(line).get(SWITCHED) else "yes")
             self._rate()
-
-    def action_month(self, step: int) -> None:
-        turn_month(self, step)
 
     def action_unread(self) -> None:
         self._narrow({"unread": not self._filter["unread"]})
