@@ -17,10 +17,10 @@ from yakkan_core.settings import list_settings
 from yakkan_tui.dialogs.task import Answers, Ask, Task
 from yakkan_tui.keys import Keys, key
 from yakkan_tui.money.asking import saving, stacked, table
-from yakkan_tui.money.ledgers import MONTH_KEYS, Worked, column, kind_name, yen_column
+from yakkan_tui.money.ledgers import Worked, column, kind_name, yen_column
 from yakkan_tui.money.moving_in import MovingIn, Parallel
 from yakkan_tui.money.returns import ReturnFigures
-from yakkan_tui.sections.section import Deed, Section
+from yakkan_tui.sections.section import MONTH_KEYS, Deed, Section
 from yakkan_tui.sections.tabbed import Tabbed
 from yakkan_tui.widgets.grid import GridColumn
 

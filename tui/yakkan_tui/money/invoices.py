@@ -17,14 +17,14 @@ from yakkan_tui.money.calculators import Charges
 from yakkan_tui.money.corrections import Corrections
 from yakkan_tui.money.document import show_document
 from yakkan_tui.money.invoice_tasks import invoice_deeds, issue_task, print_task
-from yakkan_tui.money.ledgers import MONTH_KEYS, Summed, column, kind_name, yen_column
-from yakkan_tui.sections.section import Deed, Section, Sitting
+from yakkan_tui.money.ledgers import Summed, column, kind_name, yen_column
+from yakkan_tui.sections.section import MONTH_KEYS, Deed, Section, Sitting
 from yakkan_tui.sections.tabbed import Tabbed
 from yakkan_tui.widgets.grid import GridColumn
 from yakkan_tui.widgets.paged_list import Page
 from yakkan_tui.work import in_background
 
-_LIST_KEYS: Keys = [key("f3,p", "print", "print"), key("f4,slash", "narrow", "narrow")]
+_LIST_KEYS: Keys = [key("f3,p", "print", "print"), key("f4,slash", "narrow", "narrow", show=False)]
 
 
 def _number(invoice: InvoiceView) -> str:

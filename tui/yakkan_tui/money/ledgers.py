@@ -1,9 +1,8 @@
 """Lists under a line that says what they hold and what it adds up to."""
 
 from collections.abc import Callable, Sequence
-from datetime import date, timedelta
 from operator import attrgetter
-from typing import Any, ClassVar, TypeVar
+from typing import Any, TypeVar
 
 from textual.app import ComposeResult
 from textual.containers import Horizontal
@@ -14,7 +13,6 @@ from yakkan_core.billing.explaining import yen
 from yakkan_core.messages import say, text
 from yakkan_core.refusal import Refused
 from yakkan_tui.dialogs.sheet import Sheet
-from yakkan_tui.keys import Keys, key
 from yakkan_tui.sections.listing import Listing, page_of
 from yakkan_tui.sections.records import RecordList
 from yakkan_tui.sections.section import Deed, Section
@@ -24,10 +22,6 @@ from yakkan_tui.widgets.paged_list import Page
 from yakkan_tui.work import in_background
 
 R = TypeVar("R")
-MONTH_KEYS: Keys = [
-    key("f5,left_square_bracket", "month(-1)", "earlier"),
-    key("f6,right_square_bracket", "month(1)", "later"),
-]
 
 
 def column(field: str, of: str = "", **shape: bool) -> GridColumn[Any]:
@@ -73,16 +67,10 @@ class Summed(Listing[R]):
         if self.chosen is not None:
             do(self.chosen)
 
-    def action_month(self, step: int) -> None:
-        middle = date.fromisoformat(f"{self.sitting.month}-15")
-        self.sitting.month = f"{middle + timedelta(days=30 * step):%Y-%m}"
-        self.reload()
-
 
 class Worked(Summed[R]):
     """For a list that core works out whole, as opposed to one that SQL pages."""
 
-    BINDINGS: ClassVar[Keys] = []
     rows: Sequence[R] = ()
     _subject: str | None = None
 

@@ -12,8 +12,8 @@ from yakkan_core.entry.records import count_records
 from yakkan_core.messages import say, text
 from yakkan_tui.keys import Keys
 from yakkan_tui.money.asking import stacked, table
-from yakkan_tui.money.ledgers import MONTH_KEYS, Worked, amount, column, records_deed
-from yakkan_tui.sections.section import Deed
+from yakkan_tui.money.ledgers import Worked, amount, column, records_deed
+from yakkan_tui.sections.section import MONTH_KEYS, Deed
 from yakkan_tui.widgets.field import kind_title
 from yakkan_tui.widgets.grid import GridColumn
 

@@ -12,8 +12,8 @@ from yakkan_core.messages import text
 from yakkan_tui.dialogs.task import Answers, Ask, Task
 from yakkan_tui.keys import Keys, key
 from yakkan_tui.money.asking import day_ask, rehearsing, saving
-from yakkan_tui.money.ledgers import MONTH_KEYS, Worked, column, yen_column
-from yakkan_tui.sections.section import Deed
+from yakkan_tui.money.ledgers import Worked, column, yen_column
+from yakkan_tui.sections.section import MONTH_KEYS, Deed
 from yakkan_tui.widgets.grid import GridColumn
 
 
