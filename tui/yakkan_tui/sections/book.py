@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
+from rich.cells import set_cell_size
+
 from yakkan_core.entry.kinds import KINDS
 from yakkan_core.files.undoing import PastImport, list_imports
 from yakkan_core.messages import text
@@ -54,9 +56,16 @@ class Imports(Listing[PastImport]):
 
 
 class Settings(Listing[Setting]):
+    DESCRIBED = True
+
+    def describe(self, record: Setting) -> tuple[str, str]:
+        return "", f"{text(f'setting.{record[0]}')}\n\n{record[1]}"
+
     def columns(self) -> Sequence[GridColumn[Setting]]:
         return [
-            GridColumn("ui.tab.book.settings", lambda one: text(f"setting.{one[0]}")),
+            GridColumn(
+                "ui.tab.book.settings", lambda one: set_cell_size(text(f"setting.{one[0]}"), 40)
+            ),
             GridColumn("field.value", lambda one: one[1], stretch=True),
         ]
 
@@ -75,7 +84,7 @@ class Settings(Listing[Setting]):
 
 class WholeBook(Tabbed):
     def panes(self) -> Sequence[Section]:
-        panes = {
+        panes: dict[str, type[Section]] = {
             "imports": Imports,
             "backup": Keeping,
             "sync": Machines,
