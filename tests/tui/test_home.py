@@ -4,8 +4,10 @@ import pytest
 
 from tests.tui.keyboard import sitting_at
 from yakkan_core import messages
+from yakkan_core.billing.bills import list_held
 from yakkan_core.entry.records import list_records
-from yakkan_tui.forms.mending import mending_of
+from yakkan_core.messages import note
+from yakkan_tui.forms.mending import mend, mending_of
 
 
 async def test_the_checklist_leads_to_a_missing_figure(clerk):
@@ -81,3 +83,25 @@ def test_no_message_sends_a_clerk_to_the_command_line(lang):
         if key not in elsewhere
     }
     assert [one for one in worded.values() if re.search(r"yakkan [a-z]|--[a-z]", one)] == []
+
+
+async def test_each_kind_of_hold_opens_its_own_field(clerk):
+    clerk.contract()
+    clerk.enters("events", contract="H-1", event="outage", from_="2026-05-20", days="1")
+    holds = [
+        (note("held.missing_price", plan="hokkaido/b", name="base", day="2026-05-12"), "value"),
+        (note("held.expired_price", name="base", through="2026-05-11"), "value"),
+        (note("held.missing_demand", months="2026-01, 2026-02"), "max_kw"),
+        (note("held.missing_size", plan="hokkaido/b", unit="amperes"), "amperes"),
+        (note("held.outage_unit", day="2026-05-20", column="hours"), "hours"),
+        (note("held.missing_bands", columns="kwh_day, kwh_night"), "kwh_day"),
+        (note("held.provisional", first="2026-05-12", last="2026-06-11"), "file"),
+    ]
+    async with sitting_at(clerk.book) as at:
+        await at.sees("Held 1")
+        section, held = at.app.screen.section, list_held(clerk.book, "2026-06")[0]
+        for reason, column in holds:
+            mend(section, held, reason)
+            await at.until(lambda: any(at.app.screen.query("Field:focus-within")))
+            assert at.app.screen.query_one("Field:focus-within").column.name == column
+            await at.press("escape")

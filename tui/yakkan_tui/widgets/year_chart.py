@@ -18,5 +18,7 @@ class YearChart(PlotWidget, can_focus=False):
         styles = [theme.primary] * (len(used) - 1) + [theme.accent or theme.primary]
         self.clear()
         months = [month[5:].lstrip("0") for month in used]
-        self.bar(months, list(used.values()), bar_style=styles, hires_mode=HiResMode.HALFBLOCK)
+        self.bar(
+            months, list(used.values()), width=0.6, bar_style=styles, hires_mode=HiResMode.HALFBLOCK
+        )
         self.set_ylimits(0, max(1, *used.values()))
