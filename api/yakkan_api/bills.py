@@ -15,6 +15,7 @@ from yakkan_api.offering import Gives, connection, mutation, question, whole_lis
 from yakkan_api.paging import Connection, Pages, keyed
 from yakkan_api.plans import Plan, to_plan
 from yakkan_api.scalars import Kwh, Month, Yen, about
+from yakkan_core import checklist
 from yakkan_core.billing.bills import MonthRun, chosen_contracts, list_bills, list_held, run_billing
 from yakkan_core.billing.summary import summarise_month
 from yakkan_core.billing.views import Billed, BillView, HeldView, WarningView
@@ -119,6 +120,26 @@ class PlanSummary:
     before: PlanSums = about("The month before.")
 
 
+@strawberry.type(description="The bills that close on one reading day.")
+class ReadingDayCounts:
+    day: date = about("The reading day.")
+    bills: int = about("All of them.")
+    unread: int = about("Those that lack only their reading.")
+    held: int = about("Those that are held for another reason.")
+    to_issue: int = about("Those that are ready and on no invoice.")
+    issued: int = about("Those that are invoiced.")
+
+
+@strawberry.type(description="What is left to do in a month.")
+class Checklist:
+    left: list[NamedNumber] = pairs("left", "How much is left of each step.")
+    days: list[ReadingDayCounts] = about("By reading day.")
+
+
+def _checklist(book: Book, month: str) -> checklist.Checklist:
+    return checklist.month_checklist(book, month)
+
+
 def _by_contract(codes: list[str], views: Iterable[B]) -> dict[str, list[B]]:
     found: dict[str, list[B]] = {code: [] for code in codes}
     for view in views:
@@ -176,6 +197,7 @@ class BillQueries:
         month=BILL_MONTH,
         contract=ONE_CONTRACT,
     )
+    checklist: Checklist = question(_checklist, "What is left to do in a month.", month=BILL_MONTH)
     month_summary: list[PlanSummary] = question(
         summarise_month, "A month's bills summed by plan and charge.", month=BILL_MONTH
     )
