@@ -26,12 +26,18 @@ class Measured(NamedTuple):
 
 def yakkan(book: Path, *arguments: object) -> Measured:
     """One command from process start to exit. Peak memory needs `wait4`, so not Windows."""
-    command = [sys.executable, "-m", "yakkan_cli", "--db", str(book), *map(str, arguments)]
-    home = {"YAKKAN_HOME": str(book.parent / "home")}
+    return python(book.parent, "-m", "yakkan_cli", "--db", book, *arguments)
+
+
+def python(folder: Path, *arguments: object) -> Measured:
+    command = [sys.executable, *map(str, arguments)]
+    environment = os.environ | {"YAKKAN_HOME": str(folder / "home")}
+    for unusual in ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED"):
+        environment.pop(unusual, None)
     began = time.perf_counter()
-    with (book.parent / "messages.txt").open("w+", encoding="utf-8") as messages:
+    with (folder / "messages.txt").open("w+", encoding="utf-8") as messages:
         process = subprocess.Popen(
-            command, stdout=subprocess.DEVNULL, stderr=messages, env=os.environ | home
+            command, stdout=subprocess.DEVNULL, stderr=messages, env=environment
         )
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)

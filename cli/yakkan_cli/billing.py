@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from yakkan_core.book import Book
 
 commands = typer.Typer()
+# More than a terminal keeps. Held bills and warnings are always listed.
+_MOST_LISTED = 5000
 
 
 @commands.command(help=text("cli.bill"))
@@ -62,6 +64,8 @@ def print_month(book: "Book", run: "MonthRun", chosen: list[str] | None = None) 
     if chosen:
         for one in list_bills(*within):
             print(explain(one))
+    elif run.bills > _MOST_LISTED:
+        print(text("cli.bill.unlisted", month=run.month))
     elif run.bills:
         rows = (
             (

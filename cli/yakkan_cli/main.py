@@ -1,5 +1,6 @@
 """The entry point: the language, the exit status, and no traceback."""
 
+import gc
 import io
 import os
 import sys
@@ -43,6 +44,8 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
+    # By default, a third of start-up goes on searching new modules for cycles.
+    gc.set_threshold(100_000)
     # A pipe on Japanese Windows would be CP932, which cannot hold every name.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

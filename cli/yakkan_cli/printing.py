@@ -58,13 +58,13 @@ def print_table(
 
     heads = [text(f"field.{name}") if is_known(f"field.{name}") else name for name in fields]
     lines = [heads, *([_cell(value) for value in row] for row in rows)]
-    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
-    for line in lines:
-        cells = []
-        for name, width, cell in zip(fields, widths, line, strict=True):
-            gap = " " * (width - cell_len(cell))
-            cells.append(gap + cell if name in right else cell + gap)
-        print("  ".join(cells).rstrip())
+    columns = []
+    for name, cells in zip(fields, zip(*lines, strict=True), strict=True):
+        lengths = [len(cell) if cell.isascii() else cell_len(cell) for cell in cells]
+        width, pad = max(lengths), str.rjust if name in right else str.ljust
+        pairs = zip(cells, lengths, strict=True)
+        columns.append([pad(cell, width - length + len(cell)) for cell, length in pairs])
+    print("\n".join("  ".join(cells).rstrip() for cells in zip(*columns, strict=True)))
 
 
 def print_rows(

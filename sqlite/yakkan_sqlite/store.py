@@ -41,8 +41,9 @@ _TROUBLES = {
 }
 
 
-def as_json(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=plain)
+as_json = json.JSONEncoder(
+    ensure_ascii=False, check_circular=False, separators=(",", ":"), default=plain
+).encode
 
 
 def among(column: Any, values: Iterable[object]) -> ColumnElement[bool]:

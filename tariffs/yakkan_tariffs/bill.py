@@ -52,7 +52,8 @@ class Line(NamedTuple):
     notes: tuple[Note, ...] = ()
 
 
-class Entry(NamedTuple):
+@dataclass(slots=True)
+class Entry:
     """A line before its group is rounded."""
 
     item: Item

@@ -77,7 +77,11 @@ def tax_within(total: int, rate: Decimal) -> int:
 
 def plain(value: Decimal, places: int = 0) -> str:
     """Digits with no exponent and no trailing zero beyond `places`."""
-    whole, _, decimals = f"{value or ZERO:f}".partition(".")
+    return _digits(f"{value or ZERO:f}", places)
+
+
+def _digits(written: str, places: int) -> str:
+    whole, _, decimals = written.partition(".")
     decimals = decimals.rstrip("0").ljust(places, "0")
     return f"{whole}.{decimals}" if decimals else whole
 
@@ -85,6 +89,6 @@ def plain(value: Decimal, places: int = 0) -> str:
 def shown(value: Exact, places: int = 0) -> str:
     """A figure for people: grouped by thousands, and marked where its digits go on."""
     if isinstance(value, Decimal):
-        return f"{Decimal(plain(value, places)):,f}"
+        return _digits(f"{value or ZERO:,f}", places)
     cut = rounded(value, Decimal("0.0001"), "drop")
     return shown(cut, places) if cut == value else f"{cut:,f}…"

@@ -7,6 +7,7 @@ from functools import cache
 DAY = timedelta(days=1)
 
 
+@cache
 def month_of(day: date) -> str:
     return f"{day.year:04}-{day.month:02}"
 
@@ -17,6 +18,7 @@ def shift(month: str, by: int) -> str:
     return f"{year:04}-{index + 1:02}"
 
 
+@cache
 def days_in(month: str) -> int:
     return monthrange(int(month[:4]), int(month[5:]))[1]
 

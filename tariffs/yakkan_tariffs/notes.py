@@ -18,13 +18,13 @@ class Note(NamedTuple):
 
 
 def note(key: str, /, **args: object) -> Note:
-    return Note(
-        key,
-        {
-            name: shown(value) if isinstance(value, Decimal | Fraction) else str(value)
-            for name, value in args.items()
-        },
-    )
+    texts = {}
+    for name, value in args.items():
+        # Not `isinstance`, which is slow on a Fraction's abstract bases.
+        texts[name] = (
+            shown(value) if type(value) is Decimal or type(value) is Fraction else str(value)
+        )
+    return Note(key, texts)
 
 
 class Hold(Exception):

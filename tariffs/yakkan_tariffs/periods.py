@@ -16,6 +16,7 @@ class Schedule:
     calendar: Mapping[str, date] = field(default_factory=dict)
     by_month_of_use: bool = False
     _months: dict[date, str] = field(default_factory=dict)
+    _regular: dict[str, "Period | None"] = field(default_factory=dict)
 
     def date_in(self, month: str) -> date:
         return self.calendar.get(month) or day_in(month, self.reading_day or 31)
@@ -36,6 +37,12 @@ class Schedule:
         while self.date_in(month) <= day:
             month = shift(month, 1)
         return self.date_in(month)
+
+    def regular(self, month: str) -> "Period | None":
+        """The month's period where the supply runs through it and no reading moves it."""
+        if month not in self._regular:
+            self._regular[month] = _unread_period(self, date.min, None, month, ())
+        return self._regular[month]
 
     def bill_month(self, reading_month: str) -> str:
         return shift(reading_month, -1) if self.by_month_of_use else reading_month
@@ -112,6 +119,15 @@ def unread_period(
 
     It runs between scheduled dates, or from the reading before to the reading after.
     """
+    regular = None if read else schedule.regular(month)
+    if regular and start < regular.first and (end is None or regular.close < end):
+        return regular
+    return _unread_period(schedule, start, end, month, read)
+
+
+def _unread_period(
+    schedule: Schedule, start: date, end: date | None, month: str, read: Sequence[Period]
+) -> Period | None:
     reading_month = schedule.reading_month(month)
     first = schedule.date_in(shift(reading_month, -1))
     close = schedule.date_in(reading_month)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from yakkan_tariffs.catalogue import Catalogue
 from yakkan_tariffs.figures import Figures
 from yakkan_tariffs.months import DAY
-from yakkan_tariffs.notes import Hold, note
+from yakkan_tariffs.notes import Hold, Note, note
 from yakkan_tariffs.supply import Price, PriceList, Supply
 from yakkan_tariffs.termsfile.plan import Plan, Revision
 
@@ -28,22 +28,22 @@ class Rates:
     plan_prices: Mapping[str, PriceList] = field(default_factory=dict)
     spot: SpotPrices = lambda area, day: None
     subsidised: bool = True
-    _known: dict[Hashable, Any] = field(default_factory=dict)
+    _known: dict[Hashable, Any] = field(default_factory=dict, init=False)
+    _held: dict[Hashable, tuple[Note, ...]] = field(default_factory=dict, init=False)
 
     def once(self, work: Callable[..., T], *arguments: Hashable) -> T:
         """`work(rates, *arguments)`, worked out once for all the bills that share it."""
-        key = (work, arguments)
         try:
-            result: T | Hold = self._known[key]
+            return self._known[work, arguments]  # type: ignore[no-any-return]
         except KeyError:
+            reasons = self._held.get((work, arguments))
+        if reasons is None:
             try:
-                result = work(self, *arguments)
+                result = self._known[work, arguments] = work(self, *arguments)
+                return result
             except Hold as hold:
-                result = hold
-            self._known[key] = result
-        if isinstance(result, Hold):
-            raise Hold(*result.reasons)
-        return result
+                reasons = self._held[work, arguments] = hold.reasons
+        raise Hold(*reasons)
 
     def plan_on(self, code: str, supply: Supply, day: date) -> Plan | None:
         return self.once(_plan_on, code, day, supply.area, supply.voltage)
@@ -53,9 +53,10 @@ class Rates:
 
     def price_on(self, supply: Supply, plan: Plan, name: str, day: date) -> Price | None:
         """A contract's price wins over its plan's, and an entered one over the file's."""
-        for price in reversed(supply.prices.get(name, ())):
-            if price.since <= day:
-                return price
+        if name in supply.prices:
+            for price in reversed(supply.prices[name]):
+                if price.since <= day:
+                    return price
         return self.once(_plan_price, plan, name, day)
 
     def price_dates(self, supply: Supply, plan: Plan, names: Sequence[str]) -> set[date]:

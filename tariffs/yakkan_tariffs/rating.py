@@ -1,5 +1,6 @@
 """The one rating function: terms, contract, usage and figures in; a bill out."""
 
+from collections import defaultdict
 from collections.abc import Callable
 from decimal import Decimal, localcontext
 from typing import Any
@@ -62,6 +63,11 @@ def _by_kind(rates: Rates, plan: Plan) -> dict[str, list[AnyCharge]]:
     return kinds
 
 
+def _whole_period_steps(rates: Rates, plan: Plan) -> list[tuple[Callable[..., None], AnyCharge]]:
+    kinds = _by_kind(rates, plan)
+    return [(step, one) for kind, step in _WHOLE_PERIOD.items() for one in kinds.get(kind, ())]
+
+
 def _charge(sheet: Worksheet) -> list[Note]:
     reasons: list[Note] = []
 
@@ -90,9 +96,8 @@ def _charge(sheet: Worksheet) -> list[Note]:
             attempt(charge_spot, charge, parts)
         for charge in charges[plan].get("discount", ()):
             attempt(discount_energy, charge, plan, priced)
-    for kind, step in _WHOLE_PERIOD.items():
-        for charge in whole.get(kind, ()):
-            attempt(step, charge)
+    for step, charge in sheet.rates.once(_whole_period_steps, sheet.plan):
+        attempt(step, charge)
     if any("minimum" in kinds for kinds in charges.values()):
         attempt(apply_minimum)
     if sheet.supply.outages:
@@ -107,15 +112,15 @@ def _rounding_item(rates: Rates, clause: str) -> Item:
 
 def _totalled(sheet: Worksheet) -> Bill:
     plan = sheet.plan
-    groups: dict[str, list[Exact]] = {}
+    groups: defaultdict[str, list[Exact]] = defaultdict(list)
     lines = []
     shown_total = surcharge = ZERO
-    for item, group, quantity, price, exact, notes in sheet.entries:
-        groups.setdefault(group, []).append(exact)
-        amount = rounded(exact, SEN)
-        lines.append(Line(item, quantity, price, amount, notes))
+    for entry in sheet.entries:
+        groups[entry.group].append(entry.amount)
+        amount = rounded(entry.amount, SEN)
+        lines.append(Line(entry.item, entry.quantity, entry.price, amount, entry.notes))
         shown_total += amount
-        if item.kind == "surcharge":
+        if entry.item.kind == "surcharge":
             surcharge += amount
     total = ZERO
     roundings = []
@@ -145,4 +150,4 @@ def _totalled(sheet: Worksheet) -> Bill:
 
 
 def _distinct(notes: list[Note]) -> list[Note]:
-    return [one for at, one in enumerate(notes) if one not in notes[:at]]
+    return notes and [one for at, one in enumerate(notes) if one not in notes[:at]]

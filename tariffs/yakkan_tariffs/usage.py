@@ -70,6 +70,9 @@ class DemandHistory(NamedTuple):
     entered: Mapping[str, Decimal] = {}
 
 
+NO_HISTORY = DemandHistory()
+
+
 @dataclass(slots=True)
 class Usage:
     kwh: Decimal | None = None
@@ -79,4 +82,4 @@ class Usage:
     reserve_max_kw: Decimal | None = None
     # May reach back before the period, for a standby baseline.
     half_hours: HalfHours | None = None
-    history: DemandHistory = field(default_factory=DemandHistory)
+    history: DemandHistory = NO_HISTORY

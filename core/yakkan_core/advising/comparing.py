@@ -9,7 +9,7 @@ from yakkan_core.advising.spans import LeftOut, latest_metered, months_between
 from yakkan_core.advising.twins import twin_of
 from yakkan_core.billing.cases import Case, cases_of
 from yakkan_core.billing.clashes import held_for_clashes
-from yakkan_core.billing.drafting import rated
+from yakkan_core.billing.outcomes import rated
 from yakkan_core.book import Book
 from yakkan_core.contracts.finding import contract_named
 from yakkan_core.entry import values

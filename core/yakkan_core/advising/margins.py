@@ -9,7 +9,7 @@ import numpy as np
 from yakkan_core.actions import Progress, action, no_progress
 from yakkan_core.advising.spans import LeftOut, book_cases, latest_metered, months_between, tally
 from yakkan_core.billing.cases import Case
-from yakkan_core.billing.drafting import rated
+from yakkan_core.billing.outcomes import rated
 from yakkan_core.book import Book, today
 from yakkan_core.contracts.finding import contract_named, find_customers
 from yakkan_core.entry import values

@@ -10,7 +10,7 @@ from yakkan_core.actions import action
 from yakkan_core.advising.comparing import Comparison, compared
 from yakkan_core.advising.spans import MOST_MONTHS
 from yakkan_core.billing.cases import Case, cases_of
-from yakkan_core.billing.drafting import rated
+from yakkan_core.billing.outcomes import rated
 from yakkan_core.billing.views import BillView, LineView
 from yakkan_core.book import Book, new_book, today
 from yakkan_core.entry import values

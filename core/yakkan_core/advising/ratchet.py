@@ -7,7 +7,7 @@ from decimal import Decimal
 from yakkan_core.actions import action
 from yakkan_core.advising.spans import latest_metered
 from yakkan_core.billing.cases import Case, cases_of
-from yakkan_core.billing.drafting import rated
+from yakkan_core.billing.outcomes import rated
 from yakkan_core.book import Book
 from yakkan_core.contracts.finding import contract_named
 from yakkan_core.entry import values

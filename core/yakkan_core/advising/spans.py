@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from yakkan_core.actions import Progress
+from yakkan_core.billing.batches import BATCH
 from yakkan_core.billing.cases import Case, cases_of
 from yakkan_core.billing.clashes import held_for_clashes
-from yakkan_core.billing.drafting import BATCH
 from yakkan_core.entry import values
 from yakkan_core.entry.entering import batches
 from yakkan_core.messages import Note, in_both

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from sqlmodel import and_, col, or_
 
 from yakkan_core.billing.papers import Papers
-from yakkan_core.billing.past_demand import past_demand
+from yakkan_core.billing.past_demand import past_demand, past_runs
 from yakkan_core.contracts.events import add_events
 from yakkan_core.contracts.states import area_of, changes_by_contract, outside_supply, states_of
 from yakkan_core.messages import Note, note
@@ -35,7 +35,7 @@ from yakkan_tariffs.periods import (
 from yakkan_tariffs.rates import Rates
 from yakkan_tariffs.supply import Supply
 from yakkan_tariffs.termsfile.plan import Plan
-from yakkan_tariffs.usage import MISSING, DemandHistory, HalfHours, Usage
+from yakkan_tariffs.usage import MISSING, NO_HISTORY, HalfHours, Usage
 
 R = TypeVar("R", Reading, Event, Demand, Estimate)
 
@@ -64,8 +64,9 @@ def _plan_of(rates: Rates, code: str, day: date) -> Plan | None:
     return rates.catalogue.nearest(code, day)
 
 
-def _lookback(rates: Rates, code: str) -> int | None:
-    ratchets = [plan.ratchet for plan in rates.catalogue.history(code) if plan.ratchet]
+def _lookback(rates: Rates, *codes: str) -> int | None:
+    plans = (plan for code in codes for plan in rates.catalogue.history(code))
+    ratchets = [plan.ratchet for plan in plans if plan.ratchet]
     if any(ratchet.until_agreed == "freeze" for ratchet in ratchets):
         return None
     return max((max(one.months, one.agreed_months or 0) for one in ratchets), default=0)
@@ -94,13 +95,14 @@ def cases_of(
     runs = load_runs(store, codes, months.intersection(with_runs))
     by_demand = [file.contract.contract for file, _ in due if file.lookback != 0]
     demands = _by_contract(store.find(Demand, contract=by_demand))
+    past = past_runs(store, [file for file, _ in due if file.lookback != 0], month, with_runs)
     for file, periods in due:
         code = file.contract.contract
-        half_hours, history = None, DemandHistory()
+        half_hours, history = None, NO_HISTORY
         if file.lookback != 0:
-            half_hours, history = past_demand(store, file, month, with_runs, demands.get(code, []))
+            half_hours, history = past_demand(file, month, next(past), demands.get(code, []))
         for period, reading in periods:
-            usage = _usage(period, reading, runs.get(code))
+            usage = _usage(period, reading, None if half_hours else runs.get(code))
             usage.half_hours, usage.history = half_hours or usage.half_hours, history
             reasons = _faults(store, file, period, len(periods)) if reading else []
             notes = file.estimated.get(period.first, ())
@@ -166,8 +168,7 @@ def _files(
         )
         if code in events:
             add_events(supply, events[code])
-        lookbacks = [rates.once(_lookback, state.plan) for state in supply.states]
-        lookback = None if None in lookbacks else max(one or 0 for one in lookbacks)
+        lookback = rates.once(_lookback, *[state.plan for state in supply.states])
         files.append(Papers(contract, supply, schedules.of(contract, plan), lookback))
     return files, lost
 
@@ -211,8 +212,9 @@ def _add_readings(store: Store, files: list[Papers], month: str) -> None:
 
 
 def _usage(period: Period, reading: Reading | None, runs: list[StoredRun] | None) -> Usage:
-    usage = Usage()
-    if reading is not None:
+    if reading is None:
+        usage = Usage()
+    else:
         bands = bands_of(reading) if reading.bands else {}
         usage = Usage(
             reading.kwh, bands, reading.power_factor, reading.max_kw, reading.reserve_max_kw

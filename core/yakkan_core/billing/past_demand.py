@@ -1,9 +1,10 @@
 """The maximum demand of a contract's earlier months, for the ratchet."""
 
+from collections.abc import Iterator
 from decimal import Decimal
 
 from yakkan_core.billing.papers import Papers
-from yakkan_core.metering.runs import final_values, load_runs
+from yakkan_core.metering.runs import StoredRun, final_values, load_runs
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.metering import Demand, Reading
 from yakkan_tariffs.money import ZERO
@@ -11,21 +12,39 @@ from yakkan_tariffs.months import month_of, months_through, shift
 from yakkan_tariffs.periods import Period, first_bill_month
 from yakkan_tariffs.usage import DemandHistory, HalfHours, PastDemand, kw_of
 
+_AT_ONCE = 50
+
+
+def _oldest(file: Papers, month: str) -> str:
+    # What standby took of a month's demand depends on the year before that month.
+    if file.lookback is None or file.supply.standby_uses:
+        return ""
+    return shift(month, -file.lookback)
+
+
+def past_runs(
+    store: Store, files: list[Papers], month: str, with_runs: list[str]
+) -> Iterator[list[StoredRun]]:
+    """For each file in turn, the runs that its demand looks back over."""
+    for at in range(0, len(files), _AT_ONCE):
+        some = files[at : at + _AT_ONCE]
+        runs: dict[str, list[StoredRun]] = {}
+        for oldest in {_oldest(file, month) for file in some}:
+            wanted = [one for one in with_runs if not oldest or one >= shift(oldest, -2)]
+            codes = [file.contract.contract for file in some if _oldest(file, month) == oldest]
+            runs |= load_runs(store, codes, [one for one in wanted if one <= shift(month, 2)])
+        yield from (runs.get(file.contract.contract, []) for file in some)
+
 
 def past_demand(
-    store: Store, file: Papers, month: str, with_runs: list[str], entered: list[Demand]
+    file: Papers, month: str, runs: list[StoredRun], entered: list[Demand]
 ) -> tuple[HalfHours | None, DemandHistory]:
     """The demand of earlier months, and the half-hours that it came from."""
     contract, supply = file.contract, file.supply
     first_month = first_bill_month(file.schedule, contract.start)
     if file.read and file.read[0][0].starts:
         first_month = file.read[0][0].month
-    # What standby took of a month's demand depends on the year before that month.
-    whole = file.lookback is None or bool(supply.standby_uses)
-    oldest = "" if whole else shift(month, -(file.lookback or 0))
-    wanted = [one for one in with_runs if not oldest or one >= shift(oldest, -2)]
-    wanted = [one for one in wanted if one <= shift(month, 2)]
-    runs = load_runs(store, [contract.contract], wanted).get(contract.contract) if wanted else None
+    oldest = _oldest(file, month)
     known = [period.month for period, _ in file.read[:1]]
     # Rating must find the period that holds the day of an agreed kW, metered or not.
     known += [shift(month_of(one.kw_since), -1) for one in supply.states if one.kw_since]

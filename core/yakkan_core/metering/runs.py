@@ -105,6 +105,10 @@ def final_values(runs: Sequence[StoredRun], first: date, close: date) -> WattHou
 
 
 def overlaid(runs: Sequence[StoredRun], first: date, close: date) -> WattHours:
+    if _end_to_end(runs, first, close):
+        return np.concatenate([run.watt_hours for run in runs])[
+            (first - runs[0].since).days : (close - runs[0].since).days
+        ]
     # One message's days never meet another's unless something was revised.
     if any(run.grade != OWN for run in runs) and _any_meet(runs):
         return graded(runs, first, close).watt_hours
@@ -119,6 +123,18 @@ def overlaid(runs: Sequence[StoredRun], first: date, close: date) -> WattHours:
             else:
                 np.maximum(days[low:high], values, out=days[low:high])
     return days
+
+
+def _end_to_end(runs: Sequence[StoredRun], first: date, close: date) -> bool:
+    """The usual case: each run begins where the last closed, and they cover those days."""
+    if not runs or first < runs[0].since:
+        return False
+    reached = runs[0].since.toordinal()
+    for run in runs:
+        if run.since.toordinal() != reached:
+            return False
+        reached += len(run.watt_hours)
+    return close.toordinal() <= reached
 
 
 def _any_meet(runs: Sequence[StoredRun]) -> bool:

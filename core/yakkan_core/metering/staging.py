@@ -1,7 +1,7 @@
 """Gathering half-hours from rows in any order into months, and writing those to the book."""
 
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import date
 from itertools import groupby, zip_longest
 from typing import NamedTuple
@@ -60,7 +60,7 @@ class Stage:
         self._spill()
         self._origins.append((origin, grade))
 
-    def add(self, contract: str, day: date, slot: int, number: int, values: Sequence[int]) -> None:
+    def add(self, contract: str, day: date, slot: int, number: int, values: list[int]) -> None:
         key = (contract, month_of(day))
         if key not in self._held:
             self._held[key] = (array("i"), array("i"), array("i"))
@@ -68,7 +68,7 @@ class Stage:
         numbers, places, watt_hours = self._held[key]
         numbers.append(number)
         places.append((day.day - 1) * SLOTS + slot)
-        watt_hours.extend(values)
+        watt_hours.fromlist(values)
         self._count += len(values) + 2
         if self._count > _VALUES_IN_MEMORY:
             self._spill()
@@ -158,6 +158,10 @@ class Stage:
         cells = np.full(days_in(month) * SLOTS, MISSING, np.int32)
         given = 0
         for chunk in chunks:
+            if len(chunks) == 1 and chunk.values.shape[1] == SLOTS and _rising(chunk.places):
+                grid = cells.reshape(-1, SLOTS)
+                grid[chunk.places // SLOTS] = chunk.values
+                return grid
             known = chunk.values >= 0
             cells[_cells_of(chunk)[known]] = chunk.values[known]
             given += int(known.sum())
@@ -186,6 +190,10 @@ class Stage:
                     given=kwh_of(chunk.values[at, column]),
                     start=f"{day_in(month, 1) + DAY * day} {slot_name(slot)}",
                 )
+
+
+def _rising(places: NDArray[np.int32]) -> bool:
+    return bool((places[1:] > places[:-1]).all())
 
 
 def _cells_of(chunk: _Chunk) -> NDArray[np.int64]:

@@ -59,13 +59,17 @@ def discount_bill(sheet: Worksheet, charge: Discount) -> None:
             sheet.add(charge, item, ONE, -price.value, -min(price.value, left))
 
 
+def _minimums(rates: Rates, plan: Plan) -> list[Minimum]:
+    return [charge for charge in plan.charges.values() if isinstance(charge, Minimum)]
+
+
 def apply_minimum(sheet: Worksheet) -> None:
     """Compared once, on the sums of all parts."""
     floors = [
         (part, charge, sheet.price(part.plan, charge.price, part.priced_on))
         for part in sheet.parts
-        for charge in part.plan.charges.values()
-        if isinstance(charge, Minimum) and not part.free
+        for charge in sheet.rates.once(_minimums, part.plan)
+        if not part.free
     ]
     if not floors:
         return

@@ -69,8 +69,8 @@ def charge_energy(sheet: Worksheet) -> list[Priced]:
 def _stretches(sheet: Worksheet) -> list[Piece]:
     """Tiers run once over parts that differ only in base, unless the terms rate each apart."""
     parts = [part for part in sheet.parts if not part.free]
-    if not parts:
-        return []
+    if len(parts) < 2:
+        return [Piece(sheet.period.first, sheet.period.close, one.days, one) for one in parts]
     if sheet.plan.settings.size_change == "parts":
         groups = [[part] for part in parts]
     else:

@@ -1,0 +1,124 @@
+"""A half-hourly month on all five terms, as whole processes, beside NREL PySAM and the floor.
+
+python benchmarks/month.py [CONTRACTS]    A book of that size (100,000) and one of a tenth.
+"""
+
+import csv
+import os
+import sqlite3
+import sys
+import tempfile
+import time
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+
+from measuring import Measured, python, yakkan
+from mixed import MONTH, Site, add_month, bill_afresh, open_book, sites_of
+
+_FLOOR = """
+import sqlite3, sys, numpy
+runs = sqlite3.connect(sys.argv[1]).execute("SELECT body FROM run JOIN content ON hash = digest")
+print(sum(int(numpy.frombuffer(body, "<i4").sum()) for (body,) in runs))
+"""
+_STACK = "import alembic.command, numpy, sqlmodel, strawberry, textual.app, typer, uvicorn"
+_PEER_CONTRACTS = 300
+
+
+def plain_reader(file: Path) -> tuple[float, int]:
+    """What `csv.reader` takes to turn every value into a number, and how many there are."""
+    began, values = time.perf_counter(), 0
+    with file.open(encoding="utf-8", newline="") as text:
+        for row in islice(csv.reader(text), 1, None):
+            values += len([int(cell.replace(".", "")) for cell in row[2:]])
+    return time.perf_counter() - began, values
+
+
+def beside_peer(book: Path, sites: list[Site]) -> float:
+    """PySAM's bills a second. Its energy charges must be ours, but for rounding to the kWh."""
+    import peer
+
+    from yakkan_core.billing.bills import list_bills
+    from yakkan_core.book import Book
+    from yakkan_core.metering.runs import half_hours_between
+    from yakkan_tariffs.months import DAY
+
+    codes = [one.code for one in sites if one.plan == "hokkaido/b"][:_PEER_CONTRACTS]
+    with Book.open(book) as opened:
+        bills = list_bills(opened, MONTH, codes)
+        loads = [
+            half_hours_between(opened.store, one.contract, one.first_day, one.last_day + DAY)
+            for one in bills
+        ]
+    speed, theirs = peer.fastest([peer.year_of(one.watt_hours.ravel().tolist()) for one in loads])
+    ours = [sum(line.amount for line in one.lines if line.item.kind == "energy") for one in bills]
+    apart = max(abs(float(one) - other) for one, other in zip(ours, theirs, strict=True))
+    if apart > peer.TIERS[-1][1] / 2 + 0.01:
+        raise SystemExit(f"PySAM's energy charge differs by {apart:.2f} yen")
+    print(f"Energy charges of {len(bills)} bills agree with PySAM's within {apart:.2f} yen")
+    return speed
+
+
+def measure(count: int, compared: bool) -> dict[str, Measured]:
+    with tempfile.TemporaryDirectory() as name:
+        folder, sites = Path(name), sites_of(count)
+        book, os.environ["YAKKAN_HOME"] = folder / "book.db", str(folder / "home")
+        steps = {"import contracts": open_book(book, sites)}
+        empty = book.stat().st_size
+        steps["import half-hours"] = add_month(book, sites, MONTH)
+        stored = book.stat().st_size
+        steps["bill"] = bill_afresh(book, MONTH)
+        if compared:
+            _compare(book, sites, steps, (stored - empty, stored))
+        steps["floor: read the half-hours"] = python(folder, "-c", _FLOOR, book)
+        first = next(one for one in sites if one.reading_day == 1)
+        reading = (f"contract={first.code}", "from=2026-06-01", "read_on=2026-07-01")
+        yakkan(book, "enter", "readings", *reading, "power_factor=90", "--replace")
+        steps["bill after one changed reading"] = yakkan(book, "bill", "--month", MONTH)
+        steps["issue, with the day's backup"] = yakkan(book, "issue", "--month", MONTH)
+        with closing(sqlite3.connect(book)) as read:
+            assert read.execute("SELECT count(*) FROM issued_bill").fetchone() == (count,)
+        steps["export sqlite"] = yakkan(book, "export", "sqlite", folder / "export.db")
+        (folder / "usb").mkdir()
+        steps["first sync"] = yakkan(book, "sync", folder / "usb")
+        return steps
+
+
+def _compare(
+    book: Path, sites: list[Site], steps: dict[str, Measured], sizes: tuple[int, int]
+) -> None:
+    ours = len(sites) / steps["bill"].seconds
+    try:
+        theirs = beside_peer(book, sites)
+        print(f"Bills a second: {ours:,.0f}; PySAM {theirs:,.0f}; ratio {ours / theirs:.2f}")
+    except ModuleNotFoundError:
+        print(f"Bills a second: {ours:,.0f}. For PySAM, install the `benchmark` extra")
+    seconds, values = plain_reader(book.parent / "half-hours.csv")
+    speed = seconds / steps["import half-hours"].seconds
+    print(f"Importing {values:,} half-hours: {speed:.2f} of csv.reader's speed")
+    print(f"Bytes a value: {sizes[0] / values:.2f}; the whole book {sizes[1] / values:.2f}")
+
+
+def start_up() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        helped, stack = (
+            sorted(python(Path(name), *command).seconds for _ in range(5))[2]
+            for command in (("-m", "yakkan_cli", "--help"), ("-c", _STACK))
+        )
+    print(f"--help {helped:.2f} s; importing the stack {stack:.2f} s; ratio {helped / stack:.2f}")
+
+
+def main(count: int) -> None:
+    os.environ["YAKKAN_SYNC_PASSPHRASE"] = "benchmark"
+    start_up()
+    small, large = measure(count // 10, False), measure(count, True)
+    print(f"| Step | {count // 10:,} | {count:,} | Ratio | Peak at {count:,} |")
+    print("|---|---|---|---|---|")
+    for step, one in large.items():
+        times = f"{small[step].seconds:.1f} s | {one.seconds:.1f} s"
+        ratio = one.seconds / small[step].seconds
+        print(f"| {step} | {times} | {ratio:.1f} | {one.megabytes:.0f} MB |")
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 100_000)

@@ -1,0 +1,53 @@
+"""NREL PySAM's `Utilityrate5` on the same half-hours, with the tiers of `hokkaido/b`."""
+
+import time
+from collections.abc import Sequence
+
+from PySAM import Utilityrate5
+
+_HALF_HOURS_A_YEAR = 17_520
+_OPTIONS = range(5)
+# Each tier's upper bound in kWh, and its price.
+TIERS = ((120, 35.22), (280, 40.18), (1e38, 43.20))
+
+
+def year_of(watt_hours: Sequence[int]) -> tuple[float, ...]:
+    """In kW, the period over and over. A period of 31 days is then January."""
+    return tuple([one / 500 for one in watt_hours] * 13)[:_HALF_HOURS_A_YEAR]
+
+
+def model_of(metering: int) -> Utilityrate5.Utilityrate5:
+    model = Utilityrate5.new()
+    model.Lifetime.assign(
+        {"analysis_period": 1, "inflation_rate": 0, "system_use_lifetime_output": 0}
+    )
+    model.SystemOutput.assign({"gen": (0.0,) * _HALF_HOURS_A_YEAR, "degradation": (0,)})
+    model.ElectricityRates.assign(
+        {
+            "en_electricity_rates": 1,
+            "ur_metering_option": metering,
+            "ur_monthly_fixed_charge": 1254,
+            "ur_ec_sched_weekday": [[1] * 24] * 12,
+            "ur_ec_sched_weekend": [[1] * 24] * 12,
+            "ur_ec_tou_mat": [
+                [1, tier, bound, 0, price, 0] for tier, (bound, price) in enumerate(TIERS, 1)
+            ],
+        }
+    )
+    return model
+
+
+def _run(metering: int, years: Sequence[tuple[float, ...]]) -> tuple[float, list[float]]:
+    model, charges = model_of(metering), []
+    began = time.perf_counter()
+    for year in years:
+        model.Load.load = year
+        model.execute(0)
+        charges.append(model.Outputs.year1_monthly_ec_charge_without_system[0])
+    return 12 * len(years) / (time.perf_counter() - began), charges
+
+
+def fastest(years: Sequence[tuple[float, ...]]) -> tuple[float, list[float]]:
+    """Bills a second, a year counted as 12, and each January's energy charge."""
+    metering = max(_OPTIONS, key=lambda one: _run(one, years[:30])[0])
+    return sorted(_run(metering, years) for _ in range(3))[1]

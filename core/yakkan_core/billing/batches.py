@@ -1,0 +1,109 @@
+"""Rating a batch of contracts into rows for the draft table. It only reads the book."""
+
+import gc
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yakkan_tariffs
+from yakkan_core.billing.cases import cases_of
+from yakkan_core.billing.clashes import held_for_clashes
+from yakkan_core.billing.outcomes import Outcome, outcomes_of
+from yakkan_core.pricing.rates import rates_of
+from yakkan_sqlite.journal import last_position
+from yakkan_sqlite.store import Store, as_json
+from yakkan_sqlite.tables.contracts import Contract
+from yakkan_tariffs.bill import Bill, Item
+from yakkan_tariffs.rates import Rates
+
+BATCH = 1000
+
+
+class Batch(NamedTuple):
+    # The state of the book that it was rated from.
+    revision: int
+    contracts: list[str]
+    rows: list[tuple[Any, ...]]
+    items: list[tuple[str, str]]
+
+
+@cache
+def release() -> str:
+    """Changes with anything in the installed product that could change a bill."""
+    digest = hashlib.sha256()
+    for package in (Path(yakkan_tariffs.__file__).parent, Path(__file__).parents[1]):
+        for file in sorted(package.rglob("*")):
+            if file.suffix in (".py", ".toml", ".csv"):
+                digest.update(file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A batch is many small objects without cycles. Searching them costs a fifth of the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+class Rater:
+    """Keeps what bills have in common from one batch to the next, until the book moves."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._rates: dict[int, Rates] = {}
+
+    @collector_paused()
+    def batch(self, month: str, contracts: list[str]) -> Batch:
+        store = self._store
+        with store.reading():
+            revision = last_position(store)
+            if revision not in self._rates:
+                self._rates = {revision: rates_of(store)}
+            rates = self._rates[revision]
+            cases = list(cases_of(store, rates, store.find(Contract, contract=contracts), month))
+            cases = list(held_for_clashes(store, cases, month))
+        items: dict[str, Item] = {}
+        rows = [_row(month, outcome, items) for outcome in outcomes_of(rates, cases, month)]
+        listed = [(ref, item.to_json()) for ref, item in items.items()]
+        return Batch(revision, contracts, rows, listed)
+
+
+def _body(bill: Bill, items: dict[str, Item]) -> str:
+    """A bill's lines as JSON. Each names its item by hash, and the item goes into `items`."""
+    lines = []
+    for item, quantity, price, amount, notes in bill.lines:
+        ref = item.ref
+        items[ref] = item
+        lines.append(
+            (
+                ref,
+                "" if quantity is None else str(quantity),
+                "" if price is None else str(price),
+                str(amount),
+                *notes,
+            )
+        )
+    facts = {name: str(value) for name, value in bill.facts.items()}
+    return as_json({"lines": lines, "facts": facts, "notes": bill.notes})
+
+
+def _row(month: str, outcome: Outcome, items: dict[str, Item]) -> tuple[Any, ...]:
+    case, bill, reasons = outcome
+    contract, period = case.contract, case.period
+    who = (month, contract.contract, period.first.isoformat(), period.close.isoformat())
+    payer = (contract.customer, contract.account or "")
+    if bill is None:
+        plan, expected = case.supply.state_on(period.first).plan, outcome.expected
+        state = (plan, True, expected and expected.isoformat(), *(None,) * 5, as_json(reasons))
+        return (*who, *payer, *state)
+    sums = (bill.kwh, bill.total, bill.tax, bill.surcharge)
+    warnings = as_json(bill.warnings) if bill.warnings else None
+    return (*who, *payer, bill.plan, False, None, *sums, warnings, _body(bill, items))

@@ -1,0 +1,50 @@
+import time
+
+import pytest
+
+from yakkan_core.billing import drafting
+from yakkan_core.billing.batches import Rater
+from yakkan_core.billing.bills import run_billing
+from yakkan_core.billing.second_core import SecondCore
+
+COUNT = 12
+
+
+@pytest.fixture
+def two_cores(clerk, monkeypatch):
+    """Batches of two, and a second process that is waited for. Gives the processes started."""
+    for at in range(COUNT):
+        clerk.contract(f"H-{at}")
+        clerk.reading(f"H-{at}", "2026-05-12", "2026-06-12", kwh=260)
+    started = []
+
+    def start(path):
+        started.append(SecondCore(path))
+        deadline = time.monotonic() + 120
+        while not started[-1].ready and time.monotonic() < deadline:
+            time.sleep(0.02)
+        assert started[-1].ready
+        return started[-1]
+
+    monkeypatch.setattr(drafting, "SecondCore", start)
+    monkeypatch.setattr(drafting, "BATCH", 2)
+    monkeypatch.setattr(drafting, "WORTH_A_SECOND_CORE", COUNT)
+    monkeypatch.setattr("os.cpu_count", lambda: 2)
+    return started
+
+
+def test_two_processes_share_a_month_and_give_the_bills_of_one(clerk, two_cores, monkeypatch):
+    own, batch = [], Rater.batch
+    monkeypatch.setattr(Rater, "batch", lambda *given: own.extend(given[2]) or batch(*given))
+    run = run_billing(clerk.book, "2026-06")
+    assert (run.bills, run.total, len(own)) == (COUNT, COUNT * 10327, 8)
+    alone = Rater(clerk.book.store).batch("2026-06", [f"H-{at}" for at in range(COUNT)])
+    assert sorted(map(tuple, clerk.book.store.sql("SELECT * FROM draft"))) == sorted(alone.rows)
+
+
+def test_nobody_is_skipped_when_the_second_process_dies(clerk, two_cores):
+    def kill(done, total):
+        if done > 2:
+            two_cores[0]._process.kill()
+
+    assert run_billing(clerk.book, "2026-06", progress=kill).total == COUNT * 10327
