@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -14,6 +15,7 @@ from sqlalchemy import (
     Connection,
     Executable,
     QueuePool,
+    bindparam,
     create_engine,
     event,
     func,
@@ -48,8 +50,25 @@ as_json = json.JSONEncoder(
 
 def among(column: Any, values: Iterable[object]) -> ColumnElement[bool]:
     """`IN`, for a list of any length."""
-    listed = func.json_each(as_json(list(values))).table_valued("value")
+    return _among_json(column, as_json(list(values)))
+
+
+def _among_json(column: Any, values: object) -> ColumnElement[bool]:
+    listed = func.json_each(values).table_valued("value")
     return cast(ColumnElement[bool], column.in_(select(listed.c.value)))
+
+
+@cache
+def _prepared(model: type[SQLModel], names: tuple[str, ...], lists: tuple[str, ...]) -> Executable:
+    """Building a statement takes ten times as long as running it."""
+    table = shape_of(model).table
+    conditions = (
+        _among_json(table.c[name], bindparam(name))
+        if name in lists
+        else table.c[name] == bindparam(name)
+        for name in names
+    )
+    return select(table).where(*conditions).order_by(*table.primary_key)
 
 
 class Store:
@@ -150,6 +169,12 @@ class Store:
     ) -> list[M]:
         """Rows in key order. A keyword's value may be a list or set of values."""
         shape = shape_of(model)
+        if not (conditions or order_by or offset) and limit is None and None not in equal.values():
+            lists = {name: one for name, one in equal.items() if isinstance(one, list | set)}
+            prepared = _prepared(model, tuple(equal), tuple(lists))
+            given = equal | {name: as_json(list(one)) for name, one in lists.items()}
+            with self.reading() as connection:
+                return list(map(shape.row._make, connection.execute(prepared, given).all()))
         query = select(shape.table).where(*conditions, *self._equal(model, equal))
         query = query.order_by(*order_by, *shape.table.primary_key).limit(limit).offset(offset)
         return list(map(shape.row._make, self.run(query)))

@@ -235,7 +235,8 @@ def test_nothing_edits_or_deletes_an_issued_invoice(clerk):
     remove_record(clerk.book, "readings", {"contract": "H-1"})
     for kind, key in (("contracts", {"contract": "H-1"}), ("customers", {"customer": "C-1"})):
         assert refused(remove_record, clerk.book, kind, key) == "fault.in_use"
-    # An old system's debts are entered as records, but under no number of ours.
-    assert {name for name, kind in KINDS.items() if issubclass(kind.model, Frozen)} <= {"debts"}
+    # An old system's debts and bills are entered as records, but under no number of ours.
+    frozen = {name for name, kind in KINDS.items() if issubclass(kind.model, Frozen)}
+    assert frozen <= {"debts", "old_bills"}
     run_billing(clerk.book, "2026-06")
     assert printed() == before
