@@ -51,7 +51,7 @@ def test_one_bad_record_refuses_its_batch_and_is_named(ask, name, listed, good, 
         ),
         ("changeSettings", {"settings": pairs(name="a") * 2}, "DUPLICATE", "settings"),
         ("customers", {"search": "\ud800"}, "BAD_UNICODE", "search"),
-        ("invoices", {"customer": "C-9"}, "UNKNOWN_CUSTOMER", "customer"),
+        ("invoices", {"customer": "C-9", "first": 5}, "UNKNOWN_CUSTOMER", "customer"),
         ("readings", {"from": "soon"}, "BAD_DATE", "from"),
     ],
 )
@@ -81,4 +81,4 @@ def test_a_dry_run_changes_nothing(ask, key):
     ask.recordReadings(readings=[JUNE | {"kwh": "100"}])
     trial["idempotencyKey"] = key and "twice"
     assert ask.issueInvoices(month="2026-06", **trial)["run"]["total"] == 5176
-    assert ask.invoices() == []
+    assert ask.invoices(first=5) == []

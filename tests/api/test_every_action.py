@@ -104,7 +104,7 @@ def invoicing(ask, clerk):
     ask.issueInvoices(month="2026-06", day="2026-06-15")
     ask.voidInvoice(number="Y-000001", reason="宛名", day="2026-06-15")
     ask.issueInvoices(month="2026-06", day="2026-06-16")
-    assert [(one["number"], one["unpaid"]) for one in ask.invoices()] == [
+    assert [(one["number"], one["unpaid"]) for one in ask.invoices(first=5)] == [
         ("Y-000001", 0),
         ("Y-000002", 6276),
     ]
