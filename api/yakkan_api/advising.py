@@ -20,7 +20,7 @@ from yakkan_api.arguments import (
 from yakkan_api.bills import BillLine
 from yakkan_api.entering import columns_of
 from yakkan_api.errors import Message
-from yakkan_api.fields import NamedNumber, NamedYen, at, pairs, pairs_of, said, unless_blank
+from yakkan_api.fields import NamedNumber, NamedYen, at, pairs, said, unless_blank
 from yakkan_api.offering import question
 from yakkan_api.paging import LARGEST_PAGE
 from yakkan_api.plans import Plan, to_plan
@@ -58,11 +58,7 @@ class SkippedPlan:
 
 @strawberry.type(description="The same use under several plans.")
 class Comparison:
-    kwh: list[NamedNumber] = at(
-        "kwh",
-        "The bill months that every sum covers, with their use.",
-        lambda kwh: pairs_of({name: Decimal(one) for name, one in kwh.items()}),
-    )
+    kwh: list[NamedNumber] = pairs("kwh", "The bill months that every sum covers, with their use.")
     plans: list[PricedPlan] = about("Cheapest first.")
     skipped: list[SkippedPlan] = about("Those that could not be rated.")
     left_out: list[MonthLeftOut] = about("The months that could not be.")

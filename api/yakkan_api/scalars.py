@@ -45,6 +45,6 @@ SCALARS: dict[object, ScalarDefinition] = {
     Decimal: strawberry.scalar(
         name="Decimal",
         description='An exact number, as a string with no exponent: `"41.80"`.',
-        serialize="{:f}".format,
+        serialize=lambda number: f"{Decimal(number):f}",
     ),
 }

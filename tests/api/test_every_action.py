@@ -76,6 +76,7 @@ def metering(ask, clerk):
     assert [one["kwh"] for one in ask.readings(contract="H-1")] == ["310"]
     assert ask.runBilling(month="2026-06")["run"]["bills"] == len(ask.bills(month="2026-06")) == 1
     assert ask.monthSummary(month="2026-06")[0]["now"]["kwh"] == 310
+    assert named(ask.checklist(month="2026-06")["left"])["issue"] == "1"
     assert [one["toIssue"] for one in ask.checklist(month="2026-06")["days"]] == [1]
     assert ask.warnings(month="2026-06")
     assert ask.confirmFigures(month="2026-06")["figures"]
