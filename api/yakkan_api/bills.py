@@ -16,7 +16,14 @@ from yakkan_api.paging import Connection, Pages, keyed
 from yakkan_api.plans import Plan, to_plan
 from yakkan_api.scalars import Kwh, Month, Yen, about
 from yakkan_core import checklist
-from yakkan_core.billing.bills import MonthRun, chosen_contracts, list_bills, list_held, run_billing
+from yakkan_core.billing.bills import (
+    MonthRun,
+    chosen_contracts,
+    count_drafts,
+    list_bills,
+    list_held,
+    run_billing,
+)
 from yakkan_core.billing.summary import summarise_month
 from yakkan_core.billing.views import Billed, BillView, HeldView, WarningView
 from yakkan_core.billing.warnings import list_warnings
@@ -161,7 +168,7 @@ def _month_list(rows: Any, counted: str, description: str, **options: bool) -> A
         chosen = chosen_contracts(book, contract)
         return keyed(
             lambda book, after, limit: rows(book, month, chosen, after, limit, **options),
-            lambda book: getattr(run_billing(book, month, chosen), counted),
+            lambda book: count_drafts(book, month, chosen)[counted],
             contract=str,
             first_day=date,
         )

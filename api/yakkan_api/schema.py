@@ -19,6 +19,7 @@ from yakkan_api import (
     contracts,
     corrections,
     customers,
+    feed,
     invoices,
     ledger,
     plans,
@@ -30,9 +31,10 @@ from yakkan_api import (
 )
 from yakkan_api.context import Context
 from yakkan_api.errors import shown, top_level
+from yakkan_api.limits import check_limits
 from yakkan_api.scalars import SCALARS
 from yakkan_core.book import Book
-from yakkan_core.refusal import refusal
+from yakkan_core.refusal import Refused, refusal
 
 
 @strawberry.type(description="Questions to the book.")
@@ -52,6 +54,7 @@ class Query(
     advising.AdviceQueries,
     records.RecordQueries,
     syncing.SyncQueries,
+    feed.FeedQueries,
 ):
     pass
 
@@ -77,8 +80,18 @@ class Mutation(
 
 
 class _Schema(strawberry.Schema):
-    async def execute(self, *args: Any, **kwargs: Any) -> ExecutionResult:
-        result = await super().execute(*args, **kwargs)
+    async def execute(
+        self,
+        query: str | None,
+        variable_values: dict[str, Any] | None = None,
+        *args: Any,
+        **kwargs: Any,
+    ) -> ExecutionResult:
+        try:
+            check_limits(self._schema, query or "", variable_values or {})
+        except Refused as refused:
+            return ExecutionResult(None, top_level(refused))
+        result = await super().execute(query, variable_values, *args, **kwargs)
         if result.errors:
             result.errors = shown(result.errors)
         return result
@@ -90,6 +103,10 @@ class _Schema(strawberry.Schema):
 
 
 schema = _Schema(Query, Mutation, config=StrawberryConfig(scalar_map=SCALARS))
+
+
+def schema_text() -> str:
+    return f"{schema.as_str()}\n"
 
 
 class Answer(NamedTuple):

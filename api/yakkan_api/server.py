@@ -1,4 +1,4 @@
-"""GraphQL over HTTP, for programs on this machine that have the token."""
+"""GraphQL over HTTP, for programs on this machine that have a token."""
 
 import os
 import re
@@ -9,18 +9,22 @@ from typing import Any
 
 import uvicorn
 from starlette.applications import Starlette
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.middleware import Middleware
+from starlette.requests import ClientDisconnect
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from strawberry.asgi import GraphQL
 
 from yakkan_api.context import Context
 from yakkan_api.errors import top_level
+from yakkan_api.limits import LARGEST_BODY
 from yakkan_api.schema import schema
 from yakkan_core.book import Book
 from yakkan_core.refusal import Refused, refusal
+from yakkan_core.tokens import UNNAMED, token_for
 from yakkan_core.trouble import logged
 
 LOOPBACK = "127.0.0.1"
@@ -33,26 +37,62 @@ def _turned_away(status: int, refused: Refused) -> Response:
     return JSONResponse({"errors": errors}, status, challenge)
 
 
+class _TooLarge(Exception):
+    pass
+
+
+def _bounded(receive: Receive) -> Receive:
+    """A body that comes in chunks does not say how long it is."""
+    size = 0
+
+    async def counted() -> Message:
+        nonlocal size
+        message = await receive()
+        size += len(message.get("body", b""))
+        if size > LARGEST_BODY:
+            raise _TooLarge
+        return message
+
+    return counted
+
+
 class _Gate:
     """A web page can reach loopback too, under its own host name or with its own origin."""
 
-    def __init__(self, app: ASGIApp, token: str) -> None:
-        self._app, self._token = app, token.encode()
+    def __init__(self, app: ASGIApp, book: Book, token: str) -> None:
+        self._app, self._book, self._token = app, book, token.encode()
 
-    def _objection(self, headers: Headers) -> Response | None:
+    async def _caller(self, headers: Headers) -> Context | None:
+        scheme, _, secret = headers.get("authorization", "").partition(" ")
+        if scheme.lower() != "bearer":
+            return None
+        if secrets.compare_digest(secret.encode(), self._token):
+            return Context(self._book.acting_as(UNNAMED))
+        named = await run_in_threadpool(token_for, self._book, secret)
+        return named and Context(self._book.acting_as(named.name), named.writes)
+
+    async def _answerer(self, scope: Scope) -> ASGIApp:
+        headers = Headers(scope=scope)
         host = headers.get("host", "")
         if not _OWN_HOST.fullmatch(host):
             return _turned_away(403, refusal("fault.wrong_host"))
         if headers.get("origin") not in (None, f"http://{host}"):
             return _turned_away(403, refusal("fault.cross_origin"))
-        scheme, _, token = headers.get("authorization", "").partition(" ")
-        if scheme.lower() == "bearer" and secrets.compare_digest(token.encode(), self._token):
-            return None
-        return _turned_away(401, refusal("fault.unauthenticated"))
+        scope["caller"] = await self._caller(headers)
+        if scope["caller"] is None:
+            return _turned_away(401, refusal("fault.unauthenticated"))
+        if int(headers.get("content-length", 0)) > LARGEST_BODY:
+            raise _TooLarge
+        return self._app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         try:
-            await (self._objection(Headers(scope=scope)) or self._app)(scope, receive, send)
+            await (await self._answerer(scope))(scope, _bounded(receive), send)
+        except ClientDisconnect:
+            pass
+        except _TooLarge:
+            too_large = refusal("fault.body_too_large", most=f"{LARGEST_BODY:,}")
+            await _turned_away(413, too_large)(scope, receive, send)
         except Refused as refused:
             await _turned_away(400, refused)(scope, receive, send)
         except Exception as error:
@@ -60,13 +100,13 @@ class _Gate:
 
 
 class _Endpoint(GraphQL[Context, None]):
-    def __init__(self, book: Book) -> None:
+    def __init__(self) -> None:
         # GraphiQL loads from a CDN, and a query in a URL ends up in someone's log.
         super().__init__(schema, graphql_ide=None, allow_queries_via_get=False)
-        self._book = book
 
     async def get_context(self, request: Any, response: Any) -> Context:
-        return Context(self._book)
+        caller: Context = request.scope["caller"]
+        return caller
 
     def decode_json(self, data: str | bytes) -> object:
         """Strawberry takes for granted that a body is UTF-8, and an object."""
@@ -86,10 +126,6 @@ def given_token() -> str | None:
     return token or None
 
 
-def new_token() -> str:
-    return secrets.token_urlsafe(32)
-
-
 def listening(port: int) -> socket.socket:
     """Port 0 takes any that is free."""
     try:
@@ -102,8 +138,8 @@ def listening(port: int) -> socket.socket:
 
 def server_for(book: Book, token: str) -> uvicorn.Server:
     app = Starlette(
-        routes=[Route("/graphql", _Endpoint(book.acting_as("api")), methods=["POST"])],
-        middleware=[Middleware(_Gate, token)],
+        routes=[Route("/graphql", _Endpoint(), methods=["POST"])],
+        middleware=[Middleware(_Gate, book, token)],
     )
     config = uvicorn.Config(
         app, ws="none", lifespan="off", log_config=None, access_log=False, proxy_headers=False

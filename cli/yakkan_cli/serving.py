@@ -5,11 +5,15 @@ from typing import Annotated, Any
 
 import typer
 
-from yakkan_cli.arguments import open_book
-from yakkan_cli.printing import tell
+from yakkan_cli.arguments import Json, flag, open_book
+from yakkan_cli.printing import print_rows, tell
 from yakkan_core.messages import text
 
 commands = typer.Typer()
+tokens = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
+commands.add_typer(tokens, name="token", help=text("cli.token"))
+
+TokenName = Annotated[str, typer.Argument(metavar="NAME")]
 
 
 def _variables(typed: str | None) -> dict[str, Any] | None:
@@ -46,12 +50,51 @@ def serve(
     ] = 8765,
 ) -> None:
     from yakkan_api import server
+    from yakkan_core.tokens import new_secret
 
     book, given = open_book(context), server.given_token()
-    token = given or server.new_token()
+    token = given or new_secret()
     with server.listening(port) as listener:
         print(f"http://{server.LOOPBACK}:{listener.getsockname()[1]}/graphql", flush=True)
         if not given:
             print(f"Authorization: Bearer {token}", flush=True)
         tell(text("cli.serve.started" if given else "cli.serve.started.new_token"))
         server.serve(book, token, listener)
+
+
+@commands.command(help=text("cli.schema"))
+def schema() -> None:
+    from yakkan_api.schema import schema_text
+
+    print(schema_text(), end="")
+
+
+@tokens.command(help=text("cli.token.add"))
+def add(
+    context: typer.Context,
+    name: TokenName,
+    writes: Annotated[bool, flag("--write", "cli.token.write")] = False,
+) -> None:
+    from yakkan_core.tokens import add_token
+
+    print(add_token(open_book(context), name, writes))
+    tell(text("cli.token.added"))
+
+
+@tokens.command("list", help=text("cli.token.list"))
+def list_(context: typer.Context, as_json: Json = False) -> None:
+    from yakkan_core.tokens import list_tokens
+
+    rows = (
+        (one.name, "read-write" if one.writes else "read-only", one.made_at, one.revoked_at)
+        for one in list_tokens(open_book(context))
+    )
+    print_rows("tokens", ("token", "access", "made_at", "revoked_at"), rows, as_json)
+
+
+@tokens.command(help=text("cli.token.revoke"))
+def revoke(context: typer.Context, name: TokenName) -> None:
+    from yakkan_core.tokens import revoke_token
+
+    revoke_token(open_book(context), name)
+    tell(text("cli.token.revoked", name=name))

@@ -8,7 +8,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 Progress = Callable[[int, int], None]
 
 ACTIONS: dict[str, Callable[..., Any]] = {}
-# Those that take a path on this machine, and so stay off the API.
+# Those that take a path on this machine or grant access to it, and so stay off the API.
 LOCAL_ACTIONS: set[str] = set()
 
 

@@ -40,6 +40,10 @@ class Edit(NamedTuple):
     # What the fields held before, for history and undoing; None if the record was not there.
     was: Values | None = None
 
+    @property
+    def what(self) -> str:
+        return "removed" if self.values is None else "made" if self.was is None else "edited"
+
 
 def exists(live: Live) -> bool:
     """Deleted on one machine and edited on another, a record stays until someone chooses."""

@@ -71,15 +71,16 @@ def versions_of(store: Store, model: type[Record], keys: list[Key]) -> list[Vers
             listed = (
                 edits for part in parts for kind, edits in part.edits if kind == shape.table.name
             )
-            for key, now, supersedes, was in (edit for edits in listed for edit in edits):
+            for edit in (edit for edits in listed for edit in edits):
+                key, now, supersedes, was = edit
                 if key in wanted:
                     stamps.update(supersedes)
-                    what = "removed" if now is None else "made" if was is None else "edited"
                     fields = [
                         FieldChange(name, (was or {}).get(name), (now or {}).get(name))
                         for name in (was or {} if now is None else now)
                     ]
-                    version = Version(author, dict(zip(shape.key, key, strict=True)), what, fields)
+                    named = dict(zip(shape.key, key, strict=True))
+                    version = Version(author, named, edit.what, fields)
                     found.append((change.position or 0, version))
     return [version for _, version in sorted(found, key=lambda pair: pair[0])]
 
