@@ -1,0 +1,79 @@
+"""docs/api.md, run against the real server."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.support import ROOT
+from yakkan_api import limits, paging
+from yakkan_core.tokens import add_token
+
+GUIDE = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+
+
+def blocks(language):
+    return re.findall(f"```{language}\n(.*?)```", GUIDE, re.DOTALL)
+
+
+@pytest.fixture
+def story(api):
+    return [api.ask(query) for query in blocks("graphql")]
+
+
+@pytest.fixture
+def run(api, book, story):
+    def run(language, *command, edit=str):
+        (example,) = blocks(language)
+        here = example.replace("http://127.0.0.1:8765", str(api.base_url).rstrip("/"))
+        assert here != example
+        env = os.environ | {"TOKEN": add_token(book, "guide"), "no_proxy": "*"}
+        return subprocess.check_output([*command, edit(here)], env=env, encoding="utf-8")
+
+    return run
+
+
+def test_the_story_ends_with_a_paid_invoice(story):
+    assert [one.get("errors") for one in story] == [None] * 4
+    for mutations in (story[0], story[2]):
+        assert list(mutations["data"].values()) == [{"errors": []}] * 2
+    customer = story[-1]["data"]["customer"]
+    assert customer["balance"] == {"balance": 0}
+    paid = {"number": "Y-000001", "total": 10327, "unpaid": 0}
+    assert customer["invoices"]["edges"] == [{"node": paid}]
+
+
+@pytest.mark.skipif(os.name == "nt" or not shutil.which("curl"), reason="needs sh and curl")
+def test_the_curl_example(run):
+    assert json.loads(run("bash", "sh", "-c")) == {"data": {"contracts": {"totalCount": 1}}}
+
+
+def test_the_python_example(run):
+    assert run("python", sys.executable, "-c") == "H-1 10327\n"
+
+
+@pytest.mark.skipif(not shutil.which("node"), reason="needs node")
+def test_the_typescript_example(run):
+    def untyped(example):
+        return re.sub(r"((?:let|const) \w+): [^=]+=", r"\1 =", example)
+
+    assert "made contract H-1\n" in run(
+        "typescript", "node", "--input-type=module", "-e", edit=untyped
+    )
+
+
+def test_the_stated_limits_are_the_servers():
+    for stated in (
+        f"over {limits.LARGEST_BODY:,} bytes",
+        f"over {limits.MOST_WORDS:,} words or {limits.MOST_FIELDS:,} fields",
+        f"more than {limits.DEEPEST} deep",
+        f"over {paging.LARGEST_PAGE:,}. It is {paging.USUAL_PAGE} ",
+        f"costs over {limits.DEAREST:,}",
+        f"costs {limits.ROOT_COST:,}, and",
+        f"other list as {limits.USUAL_LIST}.",
+    ):
+        assert stated in GUIDE

@@ -1,0 +1,91 @@
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from tests.core.money import household, owed
+from yakkan_api import mutating
+from yakkan_api.schema import answer
+from yakkan_core.book import Book
+from yakkan_core.syncing.history import list_changes
+from yakkan_core.tokens import add_token
+from yakkan_sqlite.tables.invoices import Invoice
+
+PAY = """mutation($key: String, $amount: Yen) { postToLedger(input: {idempotencyKey: $key,
+    kind: "payment", customer: "C-1", amount: $amount, day: "2026-06-30"}) {
+    errors { code field } balance posting { id amount } } }"""
+RENAME = """mutation($version: String, $name: String) { enterCustomers(input: {
+    expectedVersion: $version, replace: true, customers: [{customer: "C-1", name: $name}]}) {
+    errors { code field } } }"""
+ISSUE = """mutation($key: String, $dry: Boolean!) { issueInvoices(input: {idempotencyKey: $key,
+    month: "2026-06", day: "2026-06-15", dryRun: $dry}) { errors { code } } }"""
+
+
+@pytest.fixture(autouse=True)
+def customer(clerk):
+    household(clerk)
+
+
+def test_a_retried_payment_is_recorded_once_and_answered_as_before(api, clerk):
+    first = api.data(PAY, key="k", amount=1000)
+    assert (first["errors"], first["balance"]) == ([], -1000)
+    assert api.data(PAY, key="another", amount=1000)["balance"] == -2000
+    assert api.data(PAY, key="k", amount=1000) == first
+    with Book.open(clerk.book.path) as restarted:
+        again = answer(restarted.acting_as("api"), PAY, {"key": "k", "amount": 1000})
+    assert again.response["data"]["postToLedger"] == first
+    assert owed(clerk) == -2000
+
+
+def test_retries_that_race_are_recorded_once(api, clerk):
+    with ThreadPoolExecutor(6) as pool:
+        answers = list(pool.map(lambda _: api.data(PAY, key="k", amount=1000), range(6)))
+    assert answers == [answers[0]] * 6
+    assert owed(clerk) == -1000
+
+
+@pytest.mark.parametrize(
+    ("key", "code"),
+    [("k", "KEY_REUSED"), (" ", "BAD_IDEMPOTENCY_KEY"), ("k" * 201, "BAD_IDEMPOTENCY_KEY")],
+)
+def test_a_key_that_cannot_be_used_is_refused(api, clerk, key, code):
+    api.data(PAY, key="k", amount=1000)
+    assert api.data(PAY, key=key, amount=999)["errors"] == [
+        {"code": code, "field": "idempotencyKey"}
+    ]
+    assert owed(clerk) == -1000
+
+
+def test_a_refusal_leaves_the_key_free_and_each_token_has_its_own(api, clerk):
+    assert api.data(PAY, key="k", amount=0)["errors"]
+    assert api.data(PAY, key="k", amount=1000)["errors"] == []
+    api.headers["Authorization"] = f"Bearer {add_token(clerk.book, 'portal', writes=True)}"
+    assert api.data(PAY, key="k", amount=500)["balance"] == -1500
+    author = list_changes(clerk.book)[0].author
+    assert (author.user, author.action) == ("portal", "payment")
+
+
+def test_a_payment_whose_key_cannot_be_written_is_not_recorded(api, clerk, monkeypatch):
+    def full(*arguments):
+        raise OSError
+
+    monkeypatch.setattr(mutating, "keep_answer", full)
+    assert api.ask(PAY, key="k", amount=1000)["errors"][0]["extensions"]["code"] == "UNEXPECTED"
+    assert owed(clerk) == 0
+
+
+def test_a_dry_run_with_a_key_stays_dry(api, book):
+    before = book.revision()
+    assert api.data(ISSUE, key="trial", dry=True) == {"errors": []}
+    assert (book.revision(), book.store.count(Invoice)) == (before, 0)
+    assert [api.data(ISSUE, key="real", dry=False) for _ in range(2)] == [{"errors": []}] * 2
+    assert [one.number for one in book.store.find(Invoice)] == ["Y-000001"]
+
+
+def test_an_edit_does_not_overwrite_a_newer_one(api):
+    read = '{ customer(code: "C-1") { name version } }'
+    seen = api.data(read)["version"]
+    assert api.data(RENAME, version=seen, name="見本")["errors"] == []
+    for stale in (seen, ""):
+        refused = api.data(RENAME, version=stale, name="架空")["errors"]
+        assert refused == [{"code": "STALE_VERSION", "field": "expectedVersion"}]
+    assert api.data(read)["name"] == "見本"
