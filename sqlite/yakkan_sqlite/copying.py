@@ -18,8 +18,8 @@ _NEWEST_KEPT, _MONTHS_KEPT = 7, 12
 
 def copy_into(store: Store, path: Path) -> None:
     """One consistent state of the book, over whatever database is at `path`."""
-    with store.reading() as connection:
-        store.sql("SELECT count(*) FROM sqlite_master")  # takes the lock
+    with store.reading_committed() as connection:
+        connection.exec_driver_sql("SELECT count(*) FROM sqlite_master").all()  # takes the lock
         source = connection.connection.driver_connection
         assert source is not None
         try:

@@ -133,6 +133,16 @@ class Store:
         """A context in which every query sees the same book."""
         return self._transaction("BEGIN")
 
+    @contextmanager
+    def reading_committed(self) -> Iterator[Connection]:
+        """For copying, which would wait for ever on a connection that is writing."""
+        if self.in_transaction() and self._thread.begin == "BEGIN IMMEDIATE":
+            with self.engine.connect() as beside:
+                yield beside
+        else:
+            with self.reading() as connection:
+                yield connection
+
     def writing(self) -> AbstractContextManager[Connection]:
         """A context that is written whole or not at all. Other writers wait their turn."""
         return self._transaction("BEGIN IMMEDIATE")

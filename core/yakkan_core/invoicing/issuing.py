@@ -83,8 +83,9 @@ def issue_invoices(
     month, day = values.read(values.month, month, "month"), day or today()
     only = None if customer is None else customer_named(book, customer).customer
     run = IssueRun(month, dry_run)
-    refresh_drafts(book, month, None, progress)
+    # First: within another's change, many unwritten drafts would lock the backup out.
     run.warnings += [] if dry_run else daily_backup(book)
+    refresh_drafts(book, month, None, progress)
     # Under the write lock, so that no draft is stale and two runs cannot both issue a bill.
     with book.change("issue", month, dry_run) as change, current_drafts(book, month):
         if not dry_run:
