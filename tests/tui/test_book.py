@@ -1,6 +1,7 @@
 from tests.tui.keyboard import sitting_at
 from yakkan_core.entry.records import enter_records, list_records
 from yakkan_core.syncing.exchange import sync
+from yakkan_core.tokens import list_tokens
 
 PASSPHRASE = "a long enough passphrase"
 
@@ -53,3 +54,19 @@ async def test_a_backup_is_made_and_restored(clerk, tmp_path):
         await at.press("ctrl+s")
         await at.until(lambda: len(list_records(clerk.book, "contracts")) == 1)
         await at.no_longer_sees("will be put back")
+
+
+async def test_a_token_is_shown_once_and_revoked(clerk):
+    async with sitting_at(clerk.book, section="book") as at:
+        await at.press("left")
+        await at.choose("Make a token")
+        await at.sees("Do it")
+        await at.type("portal", "ctrl+s")
+        await at.sees("yk_")
+        await at.press("escape")
+        await at.sees("1 / 1")
+        await at.choose("Revoke")
+        await at.sees("no longer reach")
+        await at.press("ctrl+s")
+        await at.until(lambda: list_tokens(clerk.book)[0].revoked_at)
+        await at.no_longer_sees("no longer reach")

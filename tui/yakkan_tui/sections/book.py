@@ -17,6 +17,7 @@ from yakkan_tui.sections.records import RecordList
 from yakkan_tui.sections.section import Deed, Section
 from yakkan_tui.sections.syncing import Changes, Conflicts, Machines, in_japan
 from yakkan_tui.sections.tabbed import Tabbed
+from yakkan_tui.sections.tokens import Tokens
 from yakkan_tui.tasks.importing import import_task, template_task, undo_task
 from yakkan_tui.tasks.setting_up import retailer_task, settings_task, terms_task
 from yakkan_tui.widgets.field import kind_title
@@ -91,5 +92,6 @@ class WholeBook(Tabbed):
             "conflicts": Conflicts,
             "history": Changes,
             "settings": Settings,
+            "tokens": Tokens,
         }
         return [pane(self.sitting, name) for name, pane in panes.items()]

@@ -1,0 +1,49 @@
+"""The API's tokens."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from yakkan_core.messages import text
+from yakkan_core.tokens import TokenView, add_token, list_tokens, revoke_token
+from yakkan_tui.dialogs.task import Ask, Task, yes_or_no
+from yakkan_tui.sections.listing import Listing, page_of
+from yakkan_tui.sections.section import Deed
+from yakkan_tui.sections.syncing import in_japan
+from yakkan_tui.widgets.grid import GridColumn
+from yakkan_tui.widgets.paged_list import Page
+
+
+class Tokens(Listing[TokenView]):
+    EMPTY = "ui.token.none"
+
+    def columns(self) -> Sequence[GridColumn[TokenView]]:
+        return [
+            GridColumn("field.name", lambda one: one.name, stretch=True),
+            GridColumn("ui.token.writes", lambda one: "✓" * one.writes),
+            GridColumn("ui.token.made", lambda one: in_japan(one.made_at)),
+            GridColumn("ui.token.revoked", lambda one: in_japan(one.revoked_at)),
+        ]
+
+    def fetch(self, offset: int, limit: int) -> Page[TokenView]:
+        return page_of(list_tokens(self.book), offset, limit)
+
+    def deeds(self) -> Sequence[Deed]:
+        tasks: list[Task[object]] = [
+            Task(
+                text("ui.token.add"),
+                lambda given, _: add_token(self.book, given["name"], given["writes"]),
+                [Ask("name", required=True), yes_or_no("writes", text("ui.token.writes"))],
+                said=lambda secret: f"{text('ui.token.once')}\n\n{secret}",
+            )
+        ]
+        if (token := self.chosen) and not token.revoked_at:
+            name = token.name
+            tasks.append(
+                Task(
+                    text("ui.token.revoke"),
+                    lambda *_: revoke_token(self.book, name),
+                    preview=lambda *_: text("ui.token.revoke.will", name=name),
+                )
+            )
+        # A token is no change to the book, so nothing else would show it.
+        return self.offer(*(replace(task, then=lambda _: self.reload()) for task in tasks))
