@@ -1,0 +1,84 @@
+"""Build a folder that installs Yakkan on a Windows laptop with no network.
+
+python scripts/windows_folder.py FOLDER [--python 3.12]    Needs the `bundle` extra, and a network.
+"""
+
+import argparse
+import hashlib
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+
+# Each build gets its own environment, so that a failed upgrade leaves the old one working.
+LAUNCHER = r"""@echo off
+chcp 65001 >nul
+setlocal
+set "PROGRAM=%LOCALAPPDATA%\yakkan-program\{build}"
+if exist "%PROGRAM%\installed" goto run
+py -{python} -c "import sysconfig; exit(sysconfig.get_platform() != 'win-amd64')" >nul 2>&1
+if errorlevel 1 goto nopython
+echo 初回の準備をしています。 Setting up, this once.
+py -{python} -m venv --clear "%PROGRAM%" || goto failed
+"%PROGRAM%\Scripts\python" -m pip install -q --no-index -f "%~dp0wheels" yakkan || goto failed
+echo {build}>"%PROGRAM%\installed"
+:run
+"%PROGRAM%\Scripts\yakkan" %*
+set "STATUS=%errorlevel%"
+if "%~1"=="" if not "%STATUS%"=="0" pause
+exit /b %STATUS%
+:nopython
+echo 先に Python {python}（64 ビット）を入れてください。 Install 64-bit Python {python} first.
+:failed
+pause
+exit /b 1
+"""
+
+
+def _run(*arguments: object) -> str:
+    command = [sys.executable, "-m", *map(str, arguments)]
+    done = subprocess.run(command, stdout=subprocess.PIPE, encoding="utf-8")
+    if done.returncode:
+        raise SystemExit(f"Failed: {' '.join(command)}")
+    return done.stdout
+
+
+def build(folder: Path, python: str) -> None:
+    wheels = folder / "wheels"
+    wheels.mkdir(parents=True)
+    # pip alone would judge "only on Windows" by this machine, and leave such packages out.
+    windows = ("--python-platform", "x86_64-pc-windows-msvc", "--python-version", python)
+    resolve = ("uv", "pip", "compile", "-q", "--only-binary", ":all:", *windows)
+    pins = _run(*resolve, "--no-header", "--no-annotate", ROOT / "pyproject.toml").split()
+    target = ("--platform", "win_amd64", "--python-version", python, "--only-binary", ":all:")
+    _run("pip", "download", "-q", "--no-deps", *target, "-d", wheels, *pins)
+    _run("pip", "wheel", "-q", "--no-deps", "-w", wheels, ROOT)
+    # The laptop must find everything in the folder alone.
+    offline = ("--no-index", "--find-links", wheels, "--target", folder / "trial")
+    _run("uv", "pip", "install", "-q", "--dry-run", *windows, *offline, "yakkan")
+    shutil.rmtree(folder / "trial", ignore_errors=True)
+    digest = hashlib.sha256()
+    for wheel in sorted(wheels.iterdir()):
+        digest.update(wheel.read_bytes())
+    launcher = LAUNCHER.format(python=python, build=digest.hexdigest()[:12])
+    (folder / "Yakkan.bat").write_text(launcher, encoding="utf-8", newline="\r\n")
+    shutil.copytree(ROOT / "docs", folder / "docs")
+    for name in ("README.md", "README.ja.md", "LICENSE"):
+        shutil.copy(ROOT / name, folder)
+    print(f"{folder}: {len(list(wheels.iterdir()))} wheels for Python {python} on 64-bit Windows")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("--python", default="3.12")
+    given = parser.parse_args()
+    if given.folder.exists():
+        raise SystemExit(f"{given.folder} is already there. Give a new folder.")
+    build(given.folder, given.python)
+
+
+if __name__ == "__main__":
+    main()
