@@ -51,7 +51,8 @@ def past_demand(
     half_hours = None
     if runs:
         first = min(run.since for run in runs)
-        half_hours = HalfHours(first, final_values(runs, first, max(run.close for run in runs)))
+        close = max(run.close for run in runs if run.month == runs[-1].month)
+        half_hours = HalfHours(first, final_values(runs, first, close))
         known.append(shift(month_of(first), -1))
     metered = [
         PastDemand(period.month, period.first, period.close, _peak(period, reading, half_hours))

@@ -72,10 +72,13 @@ WHERE first.kind <> 'debt' AND second.kind <> 'debt'
   AND first.id NOT IN (SELECT invoice FROM void) AND second.id NOT IN (SELECT invoice FROM void)
 """
 # Only a month with runs that share a layer, or that did not all see each other, can clash.
+# Months in which runs of two changes share a day. A day is 192 bytes.
 _CROWDED_MONTHS = """
 SELECT DISTINCT ours.contract, ours.month FROM run AS ours
 JOIN run AS other ON other.month = ours.month AND other.contract = ours.contract
 WHERE ours.version <> other.version AND ours.month IN (SELECT value FROM json_each('{months}'))
+  AND ours.since <= other.since AND 192 * (julianday(other.since) - julianday(ours.since))
+    < (SELECT length(body) FROM content WHERE hash = ours.digest)
 """
 
 
