@@ -1,6 +1,7 @@
 """Seeing what an action would do, by doing it and taking it back."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import TypeVar
 
 from yakkan_core.book import Book
@@ -13,3 +14,15 @@ def rehearsed(book: Book, act: Callable[[], R]) -> R:
     with book.change("rehearse", dry_run=True):
         result = act()
     return result  # noqa: RET504 - a dry run leaves the block by rolling back
+
+
+class BookMoved(Exception):
+    """What was shown may no longer be what would be done."""
+
+
+def unless_moved(book: Book, revision: int, act: Callable[[], R], one_change: bool) -> R:
+    """With `one_change`, nobody can write between the check and `act`, which writes no file."""
+    with book.change("") if one_change else nullcontext():
+        if book.revision() != revision:
+            raise BookMoved
+        return act()

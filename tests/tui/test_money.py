@@ -10,6 +10,7 @@ from yakkan_core.contracts.moving import succeed
 from yakkan_core.ledger.browsing import ageing_totals, page_of_balances
 from yakkan_core.ledger.chasing import list_letters
 from yakkan_core.settings import change_settings
+from yakkan_core.syncing.history import list_changes
 
 
 @pytest.fixture(autouse=True)
@@ -138,3 +139,19 @@ async def test_an_agency_is_asked_answers_and_remits(clerk):
         await confirms(at, "-10,000")
         await at.sees("2 in all, 0 yen")
     assert owed(clerk, "C-2") == 0
+
+
+async def test_a_change_after_the_preview_shows_the_new_figures_and_asks_again(clerk):
+    async with sitting_at(clerk.book, section="money") as at:
+        await at.sees("1 / 2")
+        await at.press("down", "f2")
+        await fills(at, amount=10000)
+        await at.press("ctrl+s")
+        await at.sees("balance will be 327")
+        post(clerk, "payment", 300, "06-20", "C-2")
+        await at.press("ctrl+s")
+        await at.sees("The book has changed", "balance will be 27")
+        assert owed(clerk, "C-2") == BILL - 300
+        await confirms(at)
+    assert owed(clerk, "C-2") == 27
+    assert [one.author.action for one in list_changes(clerk.book)[:2]] == ["payment"] * 2

@@ -13,11 +13,13 @@ Enter goes to the next field, and on from the last; Ctrl+S goes on from anywhere
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from threading import Event
 from typing import Any, ClassVar, Generic, TypeVar
 
-from rich.console import RenderableType
+from rich.console import Group, RenderableType
+from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, Vertical, VerticalScroll
@@ -25,10 +27,12 @@ from textual.content import Content
 from textual.widgets import Button, Footer, Input, ProgressBar, Static
 
 from yakkan_core.actions import Progress
+from yakkan_core.book import Book
 from yakkan_core.entry import values
 from yakkan_core.entry.columns import Column
 from yakkan_core.messages import note, say, text
 from yakkan_core.refusal import Fault, Refused, refusal
+from yakkan_core.rehearsal import BookMoved, unless_moved
 from yakkan_tui.dialogs.editing import Editing
 from yakkan_tui.dialogs.picker import Picker, Picking, path_of
 from yakkan_tui.dialogs.reader import Reader
@@ -85,12 +89,14 @@ class Task(Generic[R]):
     title: str
     run: Callable[[Answers, Progress], R]
     asks: Sequence[Ask] = ()
-    # What `run` will do, in counts and yen. The clerk is then asked, once.
+    # What `run` will do, in counts and yen. The clerk is asked once, and again if the book moves.
     preview: Callable[[Answers, Progress], RenderableType] | None = None
     # One line is a passing notice; more, or a table, stays until it is read.
     said: Callable[[R], RenderableType] | None = lambda _: text("ui.task.done")
     then: Callable[[R], object] | None = None
     hint: str = ""
+    # `run` writes only to the book, so other writers can be kept out from the last check on.
+    one_change: bool = False
 
 
 class _Cancelled(Exception):
@@ -108,9 +114,9 @@ class TaskDialog(Editing[None]):
         Binding("left", "app.focus_previous", show=False),
     ]
 
-    def __init__(self, task: Task[Any]) -> None:
+    def __init__(self, task: Task[Any], book: Book | None = None) -> None:
         super().__init__()
-        self._job = task
+        self._job, self._book, self._revision = task, book, 0
         self._fields = {
             ask.name: Field(
                 Column(ask.name, ask.parse, ask.example, ask.required and not ask.value),
@@ -226,16 +232,47 @@ class TaskDialog(Editing[None]):
         if self.has_class("-working"):
             return
         if self._previewed is not None:
-            self._work(self._job.run, self._previewed, self._done)
+            self._run_as_previewed(self._previewed)
             return
         given, faults = self._read()
         self._refused(faults)
         if faults:
             return
         if self._job.preview:
-            self._work(self._job.preview, given, lambda words: self._confirm(given, words))
+            self._preview(given)
         else:
             self._work(self._job.run, given, self._done)
+
+    def _preview(self, given: Answers, again: bool = False) -> None:
+        def look(given: Answers, progress: Progress) -> tuple[int, RenderableType]:
+            assert self._job.preview
+            # Read first, so that a change made during the preview counts as after it.
+            revision = self._book.revision() if self._book else 0
+            words = self._job.preview(given, progress)
+            if again:
+                moved = Text(f"! {text('ui.task.moved')}", "bold")
+                words = Group(moved, Text(words) if isinstance(words, str) else words)
+            return revision, words
+
+        self._work(look, given, lambda seen: self._confirm(given, *seen))
+
+    def _run_as_previewed(self, given: Answers) -> None:
+        def run(given: Answers, progress: Progress) -> object:
+            act = partial(self._job.run, given, progress)
+            if self._book is None:
+                return act()
+            try:
+                return unless_moved(self._book, self._revision, act, self._job.one_change)
+            except BookMoved as moved:
+                return moved
+
+        def done(result: object) -> None:
+            if isinstance(result, BookMoved):
+                self._preview(given, again=True)
+            else:
+                self._done(result)
+
+        self._work(run, given, done)
 
     def _work(
         self, step: Callable[[Answers, Progress], R], given: Answers, done: Callable[[R], None]
@@ -260,8 +297,8 @@ class TaskDialog(Editing[None]):
     def on_progressed(self, event: Progressed) -> None:
         self.query_one(ProgressBar).update(total=event.total or None, progress=event.done)
 
-    def _confirm(self, given: Answers, words: RenderableType) -> None:
-        self._previewed = given
+    def _confirm(self, given: Answers, revision: int, words: RenderableType) -> None:
+        self._previewed, self._revision = given, revision
         self.remove_class("-working").add_class("-previewed")
         self._tell(words)
         self.query_one("#yes", Button).label = text("ui.task.do")

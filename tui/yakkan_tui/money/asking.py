@@ -108,4 +108,5 @@ def rehearsing(
         asks,
         lambda given, _: will(rehearsed(book, lambda: act(given))),
         hint=hint,
+        one_change=True,
     )

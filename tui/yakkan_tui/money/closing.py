@@ -1,6 +1,7 @@
 """The Closing section: a month's tie-out, past closings and the journal."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import ClassVar
 
 from rich.console import RenderableType
@@ -79,7 +80,8 @@ class TieOut(Worked[Figure]):
             return stacked(table(("", ""), rows, last_is_sum=True), "", will, *early)
 
         title, done = text("ui.money.close", month=month), text("ui.money.close.done", month=month)
-        self.ask(Task(title, lambda *_: close_month(self.book, month), (), preview, lambda _: done))
+        close = partial(close_month, self.book, month)
+        self.ask(Task(title, lambda *_: close(), (), preview, lambda _: done, one_change=True))
 
 
 class Closings(Worked[MonthFigures]):

@@ -159,4 +159,4 @@ class Corrections(Worked[Found]):
             day_ask(text("ui.money.ask.issued_on")),
             optional("message"),
         ]
-        self.ask(Task(title, apply, asks, preview, said))
+        self.ask(Task(title, apply, asks, preview, said, one_change=True))

@@ -71,6 +71,7 @@ def issue_task(book: Book, month: str, then: Callable[[IssueRun], object]) -> Ta
         lambda given, progress: _will_issue(issue(True, given, progress)),
         lambda run: text("ui.money.issue.done", count=yen(len(run.invoices)), total=yen(run.total)),
         then,
+        one_change=True,
     )
 
 

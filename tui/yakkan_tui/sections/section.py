@@ -74,4 +74,4 @@ class Section(Vertical):
         return [Deed(task.title, partial(self.ask, task)) for task in tasks]
 
     def ask(self, task: Task[Any]) -> None:
-        self.app.push_screen(TaskDialog(task))
+        self.app.push_screen(TaskDialog(task, self.book))
