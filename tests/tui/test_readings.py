@@ -102,3 +102,24 @@ async def test_a_gap_shows_as_a_letter_and_a_day_is_removed(clerk):
         await at.press("ctrl+s")
         await at.sees("48 missing")
     assert days_of_month(clerk.book, "H-1", "2026-06")[9].missing == 48
+
+
+async def test_an_unsaved_line_is_not_lost_without_a_question(clerk):
+    clerk.contract()
+    clerk.contract("H-2")
+    async with sitting_at(clerk.book, section="readings") as at:
+        await at.sees("last month")
+        await at.press(*"260", "down")
+        await at.sees("* unsaved")
+        for leaving in ("ctrl+q", "f8"):
+            await at.press(leaving)
+            await at.sees("not saved: H-1")
+            await at.press("escape")
+            await at.sees("* unsaved")
+        await at.go("home")
+        await at.press("ctrl+q")
+        await at.sees("not saved: H-1")
+        assert at.app.return_code is None
+        await at.press("right", "enter")
+        await at.until(lambda: at.app.return_code == 0)
+    assert june(clerk.book) == {}

@@ -1,6 +1,6 @@
 """The application: which book is open, and the keys that work everywhere."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from pathlib import Path, PurePath
 from typing import Any, ClassVar
@@ -17,17 +17,20 @@ from yakkan_core.refusal import Refused
 from yakkan_core.remembered import recall, remember
 from yakkan_core.trouble import logged
 from yakkan_tui.desk import Desk
+from yakkan_tui.dialogs.confirm import Confirm
 from yakkan_tui.dialogs.editing import Editing
 from yakkan_tui.dialogs.help import Help
 from yakkan_tui.dialogs.task import TaskDialog
 from yakkan_tui.dialogs.welcome import Opened, Welcome
 from yakkan_tui.holding import Holder
 from yakkan_tui.keys import Keys, WordedScreen, key
+from yakkan_tui.sections.readings.keying import Keying
 from yakkan_tui.sections.section import Deed, Sitting
 from yakkan_tui.tasks.setting_up import retailer_task, terms_task
 from yakkan_tui.themes import DARK, LIGHT
 from yakkan_tui.work import trouble_shown
 
+_MOST_NAMED = 5
 _COMMON = Path(__file__).with_name("yakkan.tcss")
 # The common styles come first, so that a section's own can differ.
 _STYLES: list[str | PurePath] = [_COMMON, *sorted(set(_COMMON.parent.rglob("*.tcss")) - {_COMMON})]
@@ -90,7 +93,10 @@ class YakkanApp(App[object]):
         if isinstance(self.screen, WordedScreen):
             self.push_screen(Help(self.screen.offered()))
 
-    async def action_language(self) -> None:
+    def action_language(self) -> None:
+        self._unless_unsaved(lambda: self.call_later(self._switch_language))
+
+    async def _switch_language(self) -> None:
         set_language("en" if language() == "ja" else "ja")
         remember("language", language())
         if isinstance(self.screen, Desk | Welcome):
@@ -111,9 +117,20 @@ class YakkanApp(App[object]):
     async def action_quit(self) -> None:
         for screen in self.screen_stack:
             if isinstance(screen, Editing):
-                screen.unless_kept(self.exit)
+                screen.unless_kept(lambda: self._unless_unsaved(self.exit))
                 return
-        self.exit()
+        self._unless_unsaved(self.exit)
+
+    def _unless_unsaved(self, leave: Callable[[], object]) -> None:
+        """Ask first, if the readings grid holds lines that leaving would lose."""
+        grids = (grid for screen in self.screen_stack for grid in screen.query(Keying))
+        if not (codes := [code for grid in grids for code in grid.unsaved()]):
+            leave()
+        elif not isinstance(self.screen, Confirm):
+            named = ", ".join(codes[:_MOST_NAMED]) + " …" * (len(codes) > _MOST_NAMED)
+            question = text("ui.keying.discard", count=len(codes), contracts=named)
+            asked = Confirm(question, text("ui.discard.yes"), text("ui.discard.no"))
+            self.push_screen(asked, lambda discard: leave() if discard else None)
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         for deed in screen.deeds() if isinstance(screen, Holder) else ():

@@ -82,6 +82,12 @@ class Keying(Section):
                 yield Label(id="before", markup=False)
             yield Static(id="outcome")
 
+    def unsaved(self) -> list[str]:
+        """The contracts with a line that was typed and not entered, in any month."""
+        if self._line:
+            self._note_typing(self._line)
+        return sorted({contract for (contract, _), typed in self._typed.items() if typed})
+
     def take_focus(self) -> None:
         self._cell.focus()
 
