@@ -7,6 +7,7 @@ from tests.tui.keyboard import sitting_at
 from yakkan_core.accounting.closing import list_closings
 from yakkan_core.collecting.requests import list_requests
 from yakkan_core.contracts.moving import succeed
+from yakkan_core.entry.records import enter_records
 from yakkan_core.ledger.browsing import ageing_totals, page_of_balances
 from yakkan_core.ledger.chasing import list_letters
 from yakkan_core.settings import change_settings
@@ -155,3 +156,15 @@ async def test_a_change_after_the_preview_shows_the_new_figures_and_asks_again(c
         await confirms(at)
     assert owed(clerk, "C-2") == 27
     assert [one.author.action for one in list_changes(clerk.book)[:2]] == ["payment"] * 2
+
+
+async def test_the_balances_search_reaches_past_a_thousand_contracts(clerk):
+    like = {"plan": "hokkaido/b", "amperes": "30", "start": "2026-05-12", "reading_day": "12"}
+    enter_records(clerk.book, "customers", [{"customer": one, "name": "例題"} for one in "XY"])
+    sites = [{"contract": f"R-{n:04}", "customer": "XY"[n // 1000], **like} for n in range(1001)]
+    enter_records(clerk.book, "contracts", sites)
+    async with sitting_at(clerk.book, section="money") as at:
+        await at.sees("1 / 4")
+        await at.press("ctrl+f")
+        await at.type("例題", "enter")
+        await at.sees("1 / 2")

@@ -4,21 +4,20 @@ from collections import Counter
 from datetime import date
 from typing import NamedTuple
 
-from sqlmodel import col
+from sqlmodel import col, select
 
 from yakkan_core.actions import Progress, no_progress
 from yakkan_core.book import Book, today
-from yakkan_core.contracts.finding import find_customers, list_contracts
+from yakkan_core.contracts.finding import find_customers
 from yakkan_core.contracts.holders import Holders
+from yakkan_core.contracts.search_index import matching
 from yakkan_core.entry.values import folded
 from yakkan_core.ledger.allocation import EFFECTS
 from yakkan_core.ledger.balances import AGES, Balance, balances_of, every_balance, list_balances
 from yakkan_sqlite.store import as_json
-from yakkan_sqlite.tables.contracts import Customer
+from yakkan_sqlite.tables.contracts import Contract, Customer
 from yakkan_sqlite.tables.ledger import Posting
 
-# A search that matches more contracts than this wants another letter.
-_MOST_FOUND = 1000
 _MOVES = """
 SELECT customer, sum(yen) FROM (
   SELECT customer, total AS yen FROM invoice
@@ -40,7 +39,7 @@ def _unsettled(book: Book, day: date) -> set[str]:
 
 def _found(book: Book, search: str) -> set[str]:
     by_code = book.store.find(Customer, customer=folded(search).strip())
-    by_contract = (one.customer for one in list_contracts(book, search, limit=_MOST_FOUND))
+    by_contract = book.store.run(select(Contract.customer).where(*matching(book, search)))
     return {one.customer for one in (*by_code, *by_contract)}
 
 
