@@ -14,8 +14,11 @@ from yakkan_core.billing.lacking import lacking_figures
 from yakkan_core.billing.warnings import list_warnings
 from yakkan_core.book import Book
 from yakkan_core.collecting.spreading import list_receipts
+from yakkan_core.contracts.holders import Holders
+from yakkan_core.entry.entering import batches
 from yakkan_core.invoicing.accounts import Addressee
 from yakkan_core.keeping.backups import changes_since_backup
+from yakkan_core.ledger.allocation import ledgers_of
 from yakkan_core.remembered import recall
 from yakkan_core.syncing.conflicts import list_conflicts
 from yakkan_core.syncing.machines import list_machines
@@ -58,13 +61,24 @@ GROUP BY close ORDER BY close
 """
 _PAYMENT_METHOD = f"$[{Addressee._fields.index('payment_method')}]"
 _UNREQUESTED = """
-SELECT count(*) FROM invoice WHERE month = ? AND kind = 'invoice' AND total > 0
+SELECT id, customer FROM invoice WHERE month = ? AND kind = 'invoice' AND total > 0
 AND json_extract(addressee, ?) = 'debit'
 AND id NOT IN (SELECT invoice FROM void)
 AND NOT EXISTS (SELECT 1 FROM request_line AS line JOIN request ON request.id = line.request
     WHERE line.customer = invoice.customer AND cancelled IS NULL
     AND instr(line.invoices, json_quote(invoice.id)))
 """
+
+
+def _to_debit(book: Book, month: str) -> int:
+    store, count = book.store, 0
+    with store.reading():
+        found = store.sql(_UNREQUESTED, month, _PAYMENT_METHOD)
+        holders, ids = Holders(store), {one.id for one in found}
+        for codes in batches(sorted({holders.of(one.customer) for one in found}), 1000):
+            for ledger in ledgers_of(store, codes).values():
+                count += sum(debt.id in ids and debt.unpaid > 0 for debt in ledger.debts)
+    return count
 
 
 def _unprinted(book: Book, month: str) -> int:
@@ -99,12 +113,12 @@ def month_checklist(
             "held": run.held,
             "issue": sum(one.to_issue for one in days),
             "print": _unprinted(book, month),
-            "debit": store.sql(_UNREQUESTED, month, _PAYMENT_METHOD)[0][0],
             "close": int(not store.count(Closing, col(Closing.month) >= month)),
             "backup": changes_since_backup(book),
         }
     so_far(Checklist(run, dict(left), days))
     slow: dict[str, Callable[[], int]] = {
+        "debit": lambda: _to_debit(book, month),
         "payments": lambda: len(list_receipts(book)),
         "sync": lambda: _unsynced(book),
         "warnings": lambda: len(list_warnings(book, month)),

@@ -27,3 +27,13 @@ def test_each_step_counts_what_is_left(clerk, tmp_path):
     assert clerk.runs("checklist", "--month", "2026-06", "--json").json["reading_days"] == [
         {"day": "2026-06-12", "bills": 2, "unread": 1, "held": 0, "to_issue": 0, "issued": 1}
     ]
+
+
+def test_an_invoice_paid_another_way_is_not_left_to_debit(clerk):
+    clerk.contract(customer="C-2")
+    clerk.reading(kwh=260)
+    clerk.enters("customers", replace=True, customer="C-2", name="見本", payment_method="debit")
+    total = issue_invoices(clerk.book, "2026-06", date(2026, 6, 20)).total
+    for amount, left in ((total - 1, 1), (1, 0)):
+        clerk.enters("payments", customer="C-2", date="2026-06-21", amount=amount)
+        assert month_checklist(clerk.book, "2026-06").left["debit"] == left
