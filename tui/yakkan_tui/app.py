@@ -123,6 +123,11 @@ class YakkanApp(App[object]):
 
     def _unless_unsaved(self, leave: Callable[[], object]) -> None:
         """Ask first, if the readings grid holds lines that leaving would lose."""
+
+        def answered(discard: bool | None) -> None:
+            if discard:
+                leave()
+
         grids = (grid for screen in self.screen_stack for grid in screen.query(Keying))
         if not (codes := [code for grid in grids for code in grid.unsaved()]):
             leave()
@@ -130,7 +135,7 @@ class YakkanApp(App[object]):
             named = ", ".join(codes[:_MOST_NAMED]) + " …" * (len(codes) > _MOST_NAMED)
             question = text("ui.keying.discard", count=len(codes), contracts=named)
             asked = Confirm(question, text("ui.discard.yes"), text("ui.discard.no"))
-            self.push_screen(asked, lambda discard: leave() if discard else None)
+            self.push_screen(asked, answered)
 
     def get_system_commands(self, screen: Screen[Any]) -> Iterable[SystemCommand]:
         for deed in screen.deeds() if isinstance(screen, Holder) else ():
