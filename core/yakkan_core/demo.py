@@ -3,6 +3,7 @@
 import random
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from pathlib import Path
 
 from yakkan_core.actions import local_action
@@ -10,11 +11,13 @@ from yakkan_core.book import Book, data_folder, new_book
 from yakkan_core.entry.records import enter_records
 from yakkan_core.invoicing.issuing import issue_invoices
 from yakkan_core.metering.staging import slot_name
+from yakkan_core.pricing.figures import list_figures
 from yakkan_core.pricing.plans import list_plans
 from yakkan_core.refusal import refusal
 from yakkan_core.settings import change_settings
 from yakkan_tariffs.areas import AREAS
-from yakkan_tariffs.months import DAY, day_in, months_through, shift
+from yakkan_tariffs.figures import JEPX_ALL_DAY, JEPX_EVENING
+from yakkan_tariffs.months import DAY, day_in, days_in, months_through, shift
 
 DEMO_MONTH = "2026-06"
 _FIRST_MONTH = "2025-07"
@@ -41,6 +44,7 @@ _HALF_HOURLY = [
     ("V-02", "架空市", "カクウシ", "shiojiri/seasonal", "", 1, 42000),
     ("V-03", "見本冷蔵", "ミホンレイゾウ", "shiojiri/time-of-use", "kw=650", 1, 190000),
 ]
+_SPOT_AREAS = ("chubu", "shikoku", "kyushu")
 # A city's low-voltage sites, by the department that pays for them.
 _CITY = "CV-02"
 _CITY_SITES = [
@@ -103,6 +107,7 @@ def fill_demo(book: Book) -> None:
     enter_records(book, "indices", list(_figures(chance)))
     enter_records(book, "readings", list(_readings(chance)))
     enter_records(book, "intervals", list(_half_hours(chance)))
+    _enter_spot_prices(book)
     change_settings(book, _RETAILER)
     for month in months_through(_FIRST_ISSUED, shift(DEMO_MONTH, -1)):
         _issue_and_collect(book, month)
@@ -117,6 +122,33 @@ def _issue_and_collect(book: Book, month: str) -> None:
             paid = {"date": str(day), "amount": str(invoice.total), "invoice": invoice.number}
             payments.append({"customer": invoice.customer, **paid})
     enter_records(book, "payments", payments)
+
+
+def _enter_spot_prices(book: Book) -> None:
+    """Made up, but with the shipped monthly means, so that no bill moves."""
+    rows = []
+    for month in (shift(DEMO_MONTH, -1), DEMO_MONTH):
+        means = {(one.series, one.area): one.value for one in list_figures(book, month=month)}
+        curves = {
+            f"エリアプライス{AREAS[area].jepx}(円/kWh)": _spot_curve(
+                means[JEPX_ALL_DAY, area], means[JEPX_EVENING, area]
+            )
+            for area in _SPOT_AREAS
+        }
+        rows += [
+            {"受渡日": str(day_in(month, day)), "時刻コード": str(slot + 1)}
+            | {column: str(curve[slot]) for column, curve in curves.items()}
+            for day in range(1, days_in(month) + 1)
+            for slot in range(48)
+        ]
+    enter_records(book, "jepx", rows)
+
+
+def _spot_curve(all_day: Decimal, evening: Decimal) -> list[Decimal]:
+    """The evening is the 14 half-hours from 16:00. The other 34 share the rest, to the sen."""
+    level, over = divmod(int((all_day * 48 - evening * 14) * 100), 34)
+    others = [Decimal(level + (at < over)).scaleb(-2) for at in range(34)]
+    return [*others[:32], *[evening] * 14, *others[32:]]
 
 
 def _first_month(plan: str) -> str:

@@ -3,7 +3,10 @@ import csv
 import pytest
 
 from tests.core.test_advising import factory  # noqa: F401
+from tests.tui.answering import fills
 from tests.tui.keyboard import sitting_at
+from yakkan_core.demo import fill_demo
+from yakkan_core.pricing.figures import list_figures
 
 
 async def test_a_comparison_and_a_quote_give_the_bill_and_name_what_is_left_out(clerk):
@@ -58,3 +61,16 @@ async def test_margins_are_grouped_and_a_ratchet_is_explained(clerk):
         await at.sees("By customer", "1,608,000", "744,000", "864,000")
         await at.press("f4", "f4")
         await at.sees("By month", "─ 2026-05 ─")
+
+
+async def test_the_demo_has_margins_from_prices_that_keep_the_shipped_means(book):
+    fill_demo(book)
+    for month in ("2026-05", "2026-06"):
+        used = {one[:4] for one in list_figures(book, month=month)}
+        assert used >= {one[:4] for one in list_figures(None, month=month)}
+    async with sitting_at(book, section="advice") as at:
+        await at.sees("F2 Ask")
+        await at.press("left", "left", "f2")
+        await fills(at, from_="2026-06", to="2026-06")
+        await at.press("ctrl+s")
+        await at.sees("CT-01", "CT-02", "CV-01", "CV-02", "CV-03")
