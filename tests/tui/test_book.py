@@ -70,3 +70,14 @@ async def test_a_token_is_shown_once_and_revoked(clerk):
         await at.press("ctrl+s")
         await at.until(lambda: list_tokens(clerk.book)[0].revoked_at)
         await at.no_longer_sees("no longer reach")
+
+
+async def test_series_and_changes_are_named_in_words(clerk):
+    clerk.enters("indices", series="jcom_fuel", month="2026-06", value="-1.5")
+    async with sitting_at(clerk.book, section="prices") as at:
+        await at.sees("Fuel, J:COM", "JEPX all day")
+        await at.press("left", "left")
+        await at.no_longer_sees("JEPX all day")
+        await at.sees("Fuel, J:COM")
+        at.app.screen.go("book", "history")
+        await at.sees("Book created", "Entry: ")

@@ -11,6 +11,7 @@ from rich.text import Text
 from yakkan_core.billing.bills import list_held
 from yakkan_core.billing.lacking import Lack, lacking_figures
 from yakkan_core.entry import values
+from yakkan_core.entry.records import Fields
 from yakkan_core.files.tables import read_text
 from yakkan_core.messages import say, text
 from yakkan_core.pricing.figures import Figure, list_figures
@@ -40,7 +41,7 @@ from yakkan_tui.tasks.importing import (
     where_to_save,
 )
 from yakkan_tui.tasks.setting_up import terms_task
-from yakkan_tui.widgets.field import kind_title, label_of
+from yakkan_tui.widgets.field import kind_title, label_of, series_title
 from yakkan_tui.widgets.grid import GridColumn
 from yakkan_tui.widgets.paged_list import Page
 
@@ -86,7 +87,7 @@ class Figures(Listing[Figure]):
             return shipped if figure.source else text("cli.figures.entered")
 
         return [
-            GridColumn("field.series", lambda one: one.series),
+            GridColumn("field.series", lambda one: series_title(one.series)),
             GridColumn("field.area", lambda one: one.area and text(f"ui.choice.{one.area}")),
             GridColumn("field.value", lambda one: f"{one.value:,}", number=True),
             GridColumn("field.source", origin, stretch=True),
@@ -143,6 +144,14 @@ class Entered(RecordList):
         return [*super().deeds(), *self.offer(changes, import_task(self.book, "prices"))]
 
 
+class EnteredFigures(RecordList):
+    def columns(self) -> Sequence[GridColumn[Fields]]:
+        named: GridColumn[Fields] = GridColumn(
+            "field.series", lambda one: series_title(one["series"])
+        )
+        return [named, *super().columns()]
+
+
 class Terms(Listing[TermsView]):
     def columns(self) -> Sequence[GridColumn[TermsView]]:
         return [
@@ -196,6 +205,6 @@ class Prices(Tabbed):
             Entered(
                 sitting, "prices", shown=("name", "value", "from", "plan", "contract", "through")
             ),
-            RecordList(sitting, "indices", shown=("series", "month", "value", "area")),
+            EnteredFigures(sitting, "indices", shown=("month", "value", "area")),
             Terms(sitting, "terms"),
         ]

@@ -17,7 +17,7 @@ from yakkan_tui.dialogs.task import Task
 from yakkan_tui.sections.listing import Listing, page_of
 from yakkan_tui.sections.section import Deed
 from yakkan_tui.tasks import syncing
-from yakkan_tui.widgets.field import label_of
+from yakkan_tui.widgets.field import action_title, label_of
 from yakkan_tui.widgets.grid import GridColumn
 from yakkan_tui.widgets.paged_list import Page
 
@@ -108,7 +108,9 @@ class Changes(Listing[ChangeView]):
             GridColumn("field.user", lambda one: one.author.user),
             GridColumn("field.machine", lambda one: one.author.machine, spare=True),
             GridColumn(
-                "field.action", lambda one: f"{one.author.action}  {one.detail}", stretch=True
+                "field.action",
+                lambda one: f"{action_title(one.author.action)}  {one.detail}",
+                stretch=True,
             ),
         ]
 

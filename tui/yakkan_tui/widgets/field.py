@@ -40,6 +40,19 @@ def kind_title(kind: str) -> str:
     return _word(f"ui.kind.{kind}", kind)
 
 
+def series_title(series: str) -> str:
+    """One that a retailer's own terms add keeps its code."""
+    return _word(f"ui.series.{series}", series)
+
+
+def action_title(action: str) -> str:
+    """The journal's name for a change, in words. One from a newer version stays as it is."""
+    name, (verb, _, kind) = action.replace(" ", "_"), action.partition(" ")
+    if is_known(f"ui.did.{verb}.kind") and is_known(f"ui.kind.{kind}"):
+        return text(f"ui.did.{verb}.kind", kind=kind_title(kind))
+    return _word(f"ui.did.{name}", _word(f"word.kind.{name}", action))
+
+
 def _options(column: Column, value: str, named: Mapping[str, str]) -> list[tuple[Text, str]]:
     words = dict(named) or {one: _word(f"ui.choice.{one}", one) for one in column.choices}
     if words and value:
