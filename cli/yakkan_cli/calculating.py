@@ -12,7 +12,7 @@ from yakkan_core.messages import say, text
 if TYPE_CHECKING:
     from yakkan_core.invoicing.calculating import Calculation
 
-commands, calculators = typer.Typer(), typer.Typer(rich_markup_mode=None)
+commands, calculators = typer.Typer(), typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 commands.add_typer(calculators, name="calculate", help=text("cli.calculate"))
 Contract = Annotated[str, typer.Option(metavar="ID")]
 Post = Annotated[bool, flag("--post", "cli.calculate.post")]

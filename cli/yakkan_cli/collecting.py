@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from yakkan_core.collecting.failures import Failure
     from yakkan_core.collecting.requests import Made, Outcome
 
-commands, debit, agency, requests = (typer.Typer(rich_markup_mode=None) for _ in range(4))
+commands, debit, agency, requests = (
+    typer.Typer(no_args_is_help=True, rich_markup_mode=None) for _ in range(4)
+)
 commands.add_typer(debit, name="debit", help=text("cli.debit"))
 commands.add_typer(agency, name="agency", help=text("cli.agency"))
 commands.add_typer(requests, name="requests", help=text("cli.requests"))

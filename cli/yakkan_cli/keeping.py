@@ -13,7 +13,7 @@ commands = typer.Typer()
 
 
 @commands.command(help=text("cli.backup"))
-def backup(context: typer.Context, file: Path) -> None:
+def backup(context: typer.Context, file: str) -> None:
     from yakkan_core.keeping.backups import back_up
 
     print(text("cli.backup.done", path=back_up(open_book(context), file)))

@@ -10,6 +10,8 @@ from yakkan_core.refusal import Refused
 from yakkan_core.trouble import logged
 
 _INTERRUPTED = 130
+# Not 1, which promises that nothing changed: `issue | head` has issued.
+_OUTPUT_CLOSED = 141
 
 
 def _chosen_language(arguments: list[str]) -> str | None:
@@ -29,6 +31,8 @@ def run(arguments: list[str]) -> int:
     except SystemExit as exit:
         if exit.code == _INTERRUPTED:
             raise KeyboardInterrupt from None
+        if isinstance(exit.__context__, BrokenPipeError):
+            raise BrokenPipeError from None
         return exit.code if isinstance(exit.code, int) else 0
     except Refused as refused:
         if "--json" in arguments:
@@ -36,8 +40,6 @@ def run(arguments: list[str]) -> int:
         tell(str(refused))
         if any(fault.file for fault in refused.faults):
             tell(text("cli.refused", count=len(refused.faults)))
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except Exception as error:
         tell(str(logged(error)))
     return 1
@@ -51,7 +53,13 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        sys.exit(run(sys.argv[1:]))
+        status = run(sys.argv[1:])
+        if sys.stdout:
+            sys.stdout.flush()
+        sys.exit(status)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(_OUTPUT_CLOSED)
     except KeyboardInterrupt:
         print(text("cli.interrupted"), file=sys.stderr)
         sys.exit(_INTERRUPTED)

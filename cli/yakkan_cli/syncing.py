@@ -34,6 +34,8 @@ def _passphrase(new: bool) -> str:
 
 
 def _print_machines(machines: list["Machine"], as_json: bool) -> None:
+    from yakkan_core.syncing.history import time_in_japan
+
     if as_json:
         print_json({"machines": [asdict(one) for one in machines]})
         return
@@ -44,7 +46,7 @@ def _print_machines(machines: list["Machine"], as_json: bool) -> None:
             for mark in ("this", "issuer", "forked")
             if getattr(one, mark)
         )
-        rows.append((one.name, one.id, one.last_sync, one.behind, ", ".join(marks)))
+        rows.append((one.name, one.id, time_in_japan(one.last_sync), one.behind, ", ".join(marks)))
     print_table(("machine", "id", "last_sync", "behind", "note"), rows, right=["behind"])
 
 
@@ -67,6 +69,7 @@ def sync(
     as_json: Json = False,
 ) -> None:
     from yakkan_core.syncing import exchange
+    from yakkan_core.syncing.history import time_in_japan
 
     joining = not status and not book_path(context).exists()
     passphrase = _passphrase(new=exchange.is_unused(folder) and not (joining or status))
@@ -83,7 +86,8 @@ def sync(
         print_json(report.as_json())
         return
     for change in report.received[-20:]:
-        print("←", change.machine, change.user, change.at, change.action, change.detail)
+        at = time_in_japan(change.at)
+        print("←", change.machine, change.user, at, change.action, change.detail)
     _print_conflicts(report.conflicts)
     counts = {
         "received": len(report.received),
@@ -153,7 +157,7 @@ def history(
     pairs: Pairs = None,
     as_json: Json = False,
 ) -> None:
-    from yakkan_core.syncing.history import list_changes, record_history
+    from yakkan_core.syncing.history import list_changes, record_history, time_in_japan
 
     book = open_book(context)
     if kind is None:
@@ -165,7 +169,7 @@ def history(
         else:
             print_table(
                 ("user", "machine", "at", "action", "note"),
-                ((*c.author, c.detail) for c in changes),
+                ((*c.author._replace(at=time_in_japan(c.author.at)), c.detail) for c in changes),
             )
         return
     versions = record_history(book, kind, pairs_in(pairs))

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from yakkan_core.collecting.matching import Match
     from yakkan_core.collecting.spreading import ReceiptView
 
-commands, transfers = typer.Typer(), typer.Typer(rich_markup_mode=None)
+commands, transfers = typer.Typer(), typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 commands.add_typer(transfers, name="transfers", help=text("cli.transfers"))
 _RECEIPT = ("id", "date", "amount", "payer", "spread", "set_aside", "cancelled", "unidentified")
 

@@ -24,7 +24,8 @@ class Fault(NamedTuple):
             text("word.row", row=self.row) if self.row else "",
             text("word.column", column=self.column) if self.column else "",
         ]
-        where = ", ".join(filter(None, place))
+        # Outside a table, `column` names an option or a field.
+        where = ", ".join(filter(None, place)) if self.file or self.row else self.column
         return f"{where}: {say(self.reason)}" if where else say(self.reason)
 
     def as_json(self) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """Backing a book up, and bringing a backup back."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -40,8 +41,11 @@ def _is_own_backup(book: Book, path: Path) -> bool:
 @local_action
 def back_up(book: Book, path: Path | str) -> Path:
     """A verified copy of the live book. It replaces no file but an earlier backup of it."""
+    names_a_folder = str(path).endswith(("/", os.sep))
     path, reached = Path(path), book.revision()
     with _writing(path):
+        if names_a_folder:
+            path.mkdir(exist_ok=True)
         if path.is_dir():
             path /= f"{book.path.stem}-{datetime.now():%Y-%m-%d-%H%M%S}.db"
         if path.exists() and path.stat().st_size and not _is_own_backup(book, path):

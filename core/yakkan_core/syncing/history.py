@@ -20,6 +20,10 @@ from yakkan_sqlite.tables.journal import Change
 from yakkan_sqlite.tables.record import Record
 
 
+def time_in_japan(at: str | None) -> str:
+    return f"{datetime.fromisoformat(at).astimezone(JAPAN):%Y-%m-%d %H:%M}" if at else ""
+
+
 class Author(NamedTuple):
     user: str = ""
     machine: str = ""
@@ -28,10 +32,7 @@ class Author(NamedTuple):
     action: str = ""
 
     def in_words(self) -> str:
-        when = (
-            f"{datetime.fromisoformat(self.at).astimezone(JAPAN):%Y-%m-%d %H:%M}" if self.at else ""
-        )
-        return text("word.author", user=self.user, machine=self.machine, at=when)
+        return text("word.author", user=self.user, machine=self.machine, at=time_in_japan(self.at))
 
 
 def authors_of(store: Store, stamps: Iterable[str]) -> dict[str, Author]:
