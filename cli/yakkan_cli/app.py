@@ -3,7 +3,9 @@
 Commands import `yakkan_core` inside their bodies, so that each loads only what it uses.
 """
 
+from collections.abc import Callable
 from enum import StrEnum
+from functools import cache
 from pathlib import Path
 from typing import Annotated
 
@@ -80,9 +82,10 @@ def _begin(
         starting.open_ui(context)
 
 
-def build_app() -> typer.Typer:
+@cache
+def command() -> Callable[..., object]:
     app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
     app.callback(invoke_without_command=True, help=text("cli.app"))(_begin)
     for subject in _SUBJECTS:
         app.add_typer(subject.commands)
-    return app
+    return typer.main.get_command(app)

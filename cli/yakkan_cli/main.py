@@ -23,11 +23,11 @@ def _chosen_language(arguments: list[str]) -> str | None:
 
 def run(arguments: list[str]) -> int:
     set_language(_chosen_language(arguments))
-    from yakkan_cli.app import build_app
+    from yakkan_cli.app import command
     from yakkan_cli.printing import print_json, tell
 
     try:
-        build_app()(arguments, prog_name="yakkan")
+        command()(arguments, prog_name="yakkan")
     except SystemExit as exit:
         if exit.code == _INTERRUPTED:
             raise KeyboardInterrupt from None
@@ -46,7 +46,7 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> None:
-    # By default, a third of start-up goes on searching new modules for cycles.
+    # The default has start-up and long imports searching for cycles over and over.
     gc.set_threshold(100_000)
     # A pipe on Japanese Windows would be CP932, which cannot hold every name.
     for stream in (sys.stdout, sys.stderr):

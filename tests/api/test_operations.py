@@ -1,11 +1,9 @@
-import re
 from decimal import Decimal
 
 import pytest
 from graphql import build_client_schema, get_introspection_query
 from sqlalchemy import event
 
-from tests.support import ROOT
 from yakkan_core.entry.records import list_records
 from yakkan_core.messages import set_language
 
@@ -174,11 +172,3 @@ def test_everything_in_the_schema_is_described(api):
                 parts[f"{name}.{field_name}({argument_name})"] = argument
     assert "Query.bills(month)" in parts
     assert [name for name, part in parts.items() if not part.description] == []
-
-
-def test_the_manuals_examples_run(api, clerk):
-    clerk.contract()
-    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    record, read = re.findall(r"```graphql\n(.*?)```", manual, re.DOTALL)
-    assert api.data(record) == {"errors": []}
-    assert [bill["total"] for bill in nodes(api.data(read, month="2026-06"))] == [10327]

@@ -43,7 +43,7 @@ def release() -> str:
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """A batch is many small objects without cycles. Searching them costs a fifth of the time."""
+    """A batch is many small objects without cycles. Searching them is time wasted."""
     enabled = gc.isenabled()
     gc.disable()
     try:
