@@ -144,12 +144,12 @@ def add_month(book: Path, sites: list[Site], month: str) -> Measured:
     return yakkan(book, "import", "intervals", half_hour_file(book.parent, sites, month))
 
 
-def bill_afresh(book: Path, month: str) -> Measured:
-    """The median of three runs, each with every draft cleared."""
+def bill_afresh(book: Path, month: str, times: int = 3) -> Measured:
+    """The median run, each made with every draft cleared."""
     runs = []
-    for _ in range(3):
+    for _ in range(times):
         with closing(sqlite3.connect(book)) as cleared, cleared:
             for table in ("draft", "draft_item", "drafted_month", "unrated"):
                 cleared.execute(f"DELETE FROM {table}")
         runs.append(yakkan(book, "bill", "--month", month))
-    return sorted(runs)[1]
+    return sorted(runs)[times // 2]

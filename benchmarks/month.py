@@ -4,17 +4,21 @@ python benchmarks/month.py [CONTRACTS]    A book of that size (100,000) and one 
 """
 
 import csv
+import json
 import os
 import sqlite3
+import subprocess
 import sys
 import tempfile
 import time
 from contextlib import closing
+from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
+from statistics import median
 
 from measuring import Measured, python, yakkan
-from mixed import MONTH, Site, add_month, bill_afresh, open_book, sites_of
+from mixed import MONTH, add_month, bill_afresh, open_book, sites_of
 
 _FLOOR = """
 import sqlite3, sys, numpy
@@ -22,7 +26,6 @@ runs = sqlite3.connect(sys.argv[1]).execute("SELECT body FROM run JOIN content O
 print(sum(int(numpy.frombuffer(body, "<i4").sum()) for (body,) in runs))
 """
 _STACK = "import alembic.command, numpy, sqlmodel, strawberry, textual.app, typer, uvicorn"
-_PEER_CONTRACTS = 300
 
 
 def plain_reader(file: Path) -> tuple[float, int]:
@@ -34,29 +37,22 @@ def plain_reader(file: Path) -> tuple[float, int]:
     return time.perf_counter() - began, values
 
 
-def beside_peer(book: Path, sites: list[Site]) -> float:
-    """PySAM's bills a second. Its energy charges must be ours, but for rounding to the kWh."""
-    import peer
-
-    from yakkan_core.billing.bills import list_bills
-    from yakkan_core.book import Book
-    from yakkan_core.metering.runs import half_hours_between
-    from yakkan_tariffs.months import DAY
-
-    codes = [one.code for one in sites if one.plan == "hokkaido/b"][:_PEER_CONTRACTS]
-    with Book.open(book) as opened:
-        bills = list_bills(opened, MONTH, codes)
-        loads = [
-            half_hours_between(opened.store, one.contract, one.first_day, one.last_day + DAY)
-            for one in bills
-        ]
-    speed, theirs = peer.fastest([peer.year_of(one.watt_hours.ravel().tolist()) for one in loads])
-    ours = [sum(line.amount for line in one.lines if line.item.kind == "energy") for one in bills]
-    apart = max(abs(float(one) - other) for one, other in zip(ours, theirs, strict=True))
-    if apart > peer.TIERS[-1][1] / 2 + 0.01:
-        raise SystemExit(f"PySAM's energy charge differs by {apart:.2f} yen")
-    print(f"Energy charges of {len(bills)} bills agree with PySAM's within {apart:.2f} yen")
-    return speed
+def beside_peer(book: Path, count: int) -> Measured:
+    """Three turns each, so that the machine's moods weigh on both. Returns our median run."""
+    if not find_spec("PySAM"):
+        print("For PySAM, install the `benchmark` extra")
+        return bill_afresh(book, MONTH)
+    peer = [sys.executable, Path(__file__).with_name("peer.py"), book, MONTH]
+    runs, answers = [], []
+    for _ in range(3):
+        runs.append(bill_afresh(book, MONTH, times=1))
+        answers.append(json.loads(subprocess.check_output(peer)))
+    ours, theirs = [count / one.seconds for one in runs], [one["speed"] for one in answers]
+    for name, speeds in (("Yakkan", ours), ("PySAM", theirs)):
+        print(f"{name}, bills a second:", *(f"{one:,.0f}" for one in speeds))
+    print(f"Ratio of the medians: {median(ours) / median(theirs):.2f}")
+    print(f"Energy charges agree within {answers[0]['apart']:.2f} yen")
+    return sorted(runs)[1]
 
 
 def measure(count: int, compared: bool) -> dict[str, Measured]:
@@ -67,9 +63,9 @@ def measure(count: int, compared: bool) -> dict[str, Measured]:
         empty = book.stat().st_size
         steps["import half-hours"] = add_month(book, sites, MONTH)
         stored = book.stat().st_size
-        steps["bill"] = bill_afresh(book, MONTH)
+        steps["bill"] = beside_peer(book, count) if compared else bill_afresh(book, MONTH)
         if compared:
-            _compare(book, sites, steps, (stored - empty, stored))
+            _beside_plain_reader(folder, steps["import half-hours"], (stored - empty, stored))
         steps["floor: read the half-hours"] = python(folder, "-c", _FLOOR, book)
         first = next(one for one in sites if one.reading_day == 1)
         reading = (f"contract={first.code}", "from=2026-06-01", "read_on=2026-07-01")
@@ -84,17 +80,9 @@ def measure(count: int, compared: bool) -> dict[str, Measured]:
         return steps
 
 
-def _compare(
-    book: Path, sites: list[Site], steps: dict[str, Measured], sizes: tuple[int, int]
-) -> None:
-    ours = len(sites) / steps["bill"].seconds
-    try:
-        theirs = beside_peer(book, sites)
-        print(f"Bills a second: {ours:,.0f}; PySAM {theirs:,.0f}; ratio {ours / theirs:.2f}")
-    except ModuleNotFoundError:
-        print(f"Bills a second: {ours:,.0f}. For PySAM, install the `benchmark` extra")
-    seconds, values = plain_reader(book.parent / "half-hours.csv")
-    speed = seconds / steps["import half-hours"].seconds
+def _beside_plain_reader(folder: Path, imported: Measured, sizes: tuple[int, int]) -> None:
+    seconds, values = plain_reader(folder / "half-hours.csv")
+    speed = seconds / imported.seconds
     print(f"Importing {values:,} half-hours: {speed:.2f} of csv.reader's speed")
     print(f"Bytes a value: {sizes[0] / values:.2f}; the whole book {sizes[1] / values:.2f}")
 

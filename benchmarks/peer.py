@@ -1,12 +1,21 @@
 """NREL PySAM's `Utilityrate5` on the same half-hours, with the tiers of `hokkaido/b`."""
 
+import json
+import sys
 import time
 from collections.abc import Sequence
+from pathlib import Path
 
 from PySAM import Utilityrate5
 
+from yakkan_core.billing.bills import list_bills
+from yakkan_core.book import Book
+from yakkan_core.metering.runs import half_hours_between
+from yakkan_tariffs.months import DAY
+
 _HALF_HOURS_A_YEAR = 17_520
 _OPTIONS = range(5)
+_PASSES = 5
 # Each tier's upper bound in kWh, and its price.
 TIERS = ((120, 35.22), (280, 40.18), (1e38, 43.20))
 
@@ -47,7 +56,24 @@ def _run(metering: int, years: Sequence[tuple[float, ...]]) -> tuple[float, list
     return 12 * len(years) / (time.perf_counter() - began), charges
 
 
-def fastest(years: Sequence[tuple[float, ...]]) -> tuple[float, list[float]]:
-    """Bills a second, a year counted as 12, and each January's energy charge."""
-    metering = max(_OPTIONS, key=lambda one: _run(one, years[:30])[0])
-    return sorted(_run(metering, years) for _ in range(3))[1]
+def main(path: Path, month: str) -> None:
+    """Prints bills a second, a year counted as 12. The energy charges must agree with ours."""
+    with Book.open(path) as book:
+        bills = [one for one in list_bills(book, month, limit=1200) if one.plan == "hokkaido/b"]
+        loads = (
+            half_hours_between(book.store, one.contract, one.first_day, one.last_day + DAY)
+            for one in bills
+        )
+        years = [year_of(one.watt_hours.ravel().tolist()) for one in loads]
+    fastest = max(_OPTIONS, key=lambda one: _run(one, years[:50])[0])
+    speed, theirs = _run(fastest, years * _PASSES)
+    ours = [sum(line.amount for line in one.lines if line.item.kind == "energy") for one in bills]
+    apart = max(abs(float(one) - other) for one, other in zip(ours * _PASSES, theirs, strict=True))
+    # We bill whole kWh, and PySAM does not round.
+    if apart > TIERS[-1][1] / 2 + 0.01:
+        raise SystemExit(f"PySAM's energy charge differs by {apart:.2f} yen")
+    print(json.dumps({"speed": speed, "apart": apart}))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2])

@@ -40,18 +40,21 @@ class BandTable:
         return self.cells[months, off]
 
     def sums(self, first: date, watt_hours: WattHours) -> dict[str, int]:
-        masks = _masks(self, first, len(watt_hours))
-        return dict(zip(self.names, (masks @ watt_hours.ravel()).tolist(), strict=True))
+        starts, masks = _masks(self, first, len(watt_hours))
+        # One pass over the half-hours, stretch by stretch, however many bands there are.
+        stretches = np.add.reduceat(watt_hours.ravel(), starts, dtype=np.int64)
+        return dict(zip(self.names, (masks @ stretches).tolist(), strict=True))
 
     def days_in_season(self, name: str, first: date, close: date) -> int:
         return _season_days(self, first, close)[name]
 
 
 @lru_cache(maxsize=1024)
-def _masks(table: BandTable, first: date, days: int) -> NDArray[np.int64]:
+def _masks(table: BandTable, first: date, days: int) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+    """Where each stretch of one band starts, and for each band which stretches are its own."""
     layout = table.layout(first, first + DAY * days).ravel()
-    # int64, so that the product is widened before it is summed.
-    return np.array([layout == band for band in range(len(table.names))], np.int64)
+    starts = np.flatnonzero(np.diff(layout, prepend=-1))
+    return starts, np.array([layout[starts] == band for band in range(len(table.names))], np.int64)
 
 
 @lru_cache(maxsize=4096)

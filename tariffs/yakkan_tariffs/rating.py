@@ -83,7 +83,7 @@ def _charge(sheet: Worksheet) -> list[Note]:
         plans.setdefault(part.plan, []).append(part)
     charges = {plan: sheet.rates.once(_by_kind, plan) for plan in plans}
     whole = charges[sheet.plan]
-    if any(plan.size.unit == "kw" for plan in plans):
+    if "kw" in [plan.size.unit for plan in plans]:
         shared_kw = attempt(settle_demand)
         for charge in whole.get("standby", ()):
             attempt(settle_standby, charge, shared_kw)

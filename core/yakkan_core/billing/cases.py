@@ -147,11 +147,11 @@ def _files(
     changes = changes_by_contract(store, codes)
     prices = price_lists(store, contract=codes)
     events = _by_contract(store.find(Event, contract=codes))
-    schedules = Schedules(store)
+    schedules, first_day = Schedules(store), day_in(month, 1)
     files, lost = [], []
     for contract in contracts:
         code = contract.contract
-        plan = rates.once(_plan_of, contract.plan, day_in(month, 1))
+        plan = rates.once(_plan_of, contract.plan, first_day)
         if plan is None:
             lost.append(contract)
             continue

@@ -1,9 +1,9 @@
 """The energy charge: bands, tiers, and the pieces that changes cut them into."""
 
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from itertools import groupby, pairwise
-from typing import NamedTuple
 
 from yakkan_tariffs.bands import band_table
 from yakkan_tariffs.bill import Item
@@ -19,7 +19,8 @@ from yakkan_tariffs.termsfile.plan import Band, Plan, Revision
 from yakkan_tariffs.worksheet import Worksheet
 
 
-class Piece(NamedTuple):
+@dataclass(slots=True)
+class Piece:
     """Days over which one band's tiers run once, at one set of prices."""
 
     first: date
@@ -29,7 +30,8 @@ class Piece(NamedTuple):
     part: Part
 
 
-class Priced(NamedTuple):
+@dataclass(slots=True)
+class Priced:
     """What an energy price came to under a plan, for that plan's discounts."""
 
     plan: Plan
@@ -43,8 +45,7 @@ def charge_energy(sheet: Worksheet) -> list[Priced]:
         if sheet.metered_kwh:
             raise Hold(note("held.use_while_suspended"))
         return []
-    tables = [band_table(one.part.plan, sheet.supply.day_hours) for one in stretches]
-    if all(table.same_as(tables[0]) for table in tables):
+    if len(stretches) == 1 or _same_bands(sheet, stretches):
         runs = [stretches]
     elif sheet.watt_hours is None:
         raise Hold(note("held.missing_half_hours.change", day=stretches[1].first))
@@ -58,12 +59,20 @@ def charge_energy(sheet: Worksheet) -> list[Priced]:
             taken = min(total, sheet.standby_by_band.get(name, ZERO))
             if taken:
                 sheet.standby_by_band[name] -= taken
-            pieces = [piece for stretch in run for piece in _by_price(sheet, stretch, name)]
+            pieces = []
+            for stretch in run:
+                pieces += _by_price(sheet, stretch, name)
+            if len(pieces) == 1:
+                priced += _charge_piece(sheet, pieces[0], name, total - taken, len(runs) == 1)
+                continue
             for piece, kwh in zip(pieces, _shares(sheet, pieces, name, total - taken), strict=True):
-                priced += _charge_piece(
-                    sheet, piece, name, kwh, alone=len(pieces) == len(runs) == 1
-                )
+                priced += _charge_piece(sheet, piece, name, kwh, alone=False)
     return priced
+
+
+def _same_bands(sheet: Worksheet, stretches: list[Piece]) -> bool:
+    first, *others = (band_table(one.part.plan, sheet.supply.day_hours) for one in stretches)
+    return all(table.same_as(first) for table in others)
 
 
 def _stretches(sheet: Worksheet) -> list[Piece]:
@@ -120,8 +129,6 @@ def _by_price(sheet: Worksheet, stretch: Piece, name: str) -> list[Piece]:
 
 
 def _shares(sheet: Worksheet, pieces: list[Piece], name: str, total: Decimal) -> list[Decimal]:
-    if len(pieces) == 1:
-        return [total]
     table = band_table(pieces[0].part.plan, sheet.supply.day_hours)
     if sheet.watt_hours is not None:
         summed = (summed_bands(sheet, table, one.first, one.close)[name] for one in pieces[:-1])
