@@ -6,6 +6,7 @@ import tempfile
 from pathlib import Path
 
 from yakkan_cli.main import run
+from yakkan_core.metering.staging import slot_name
 from yakkan_sqlite.schema import FORMAT
 
 FIXTURES = Path(__file__).parents[1] / "tests" / "fixtures"
@@ -18,7 +19,7 @@ from = 2026-08-01
 base = 518
 """
 _DAY = ",".join(["0.125"] * 48)
-_SLOTS = ",".join(f"{slot // 2:02}:{slot % 2 * 30:02}" for slot in range(48))
+_SLOTS = ",".join(map(slot_name, range(48)))
 FILES = {
     "contracts": "contract,customer,name,plan,start,amperes,reading_day\n"
     "H-1,C-1,見本 太郎,hokkaido/b,2026-04-12,30,12\n",

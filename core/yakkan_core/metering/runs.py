@@ -16,7 +16,7 @@ from yakkan_tariffs.months import DAY, day_in, days_in, month_of, months_through
 from yakkan_tariffs.usage import MISSING, SLOTS, HalfHours, WattHours
 
 _STORED = np.dtype("<i4")
-_DAY_BYTES = SLOTS * _STORED.itemsize
+DAY_BYTES = SLOTS * _STORED.itemsize
 
 
 class StoredRun(NamedTuple):
@@ -47,7 +47,7 @@ def load_runs(
     )
     runs: dict[str, list[StoredRun]] = {}
     for contract, month, layer, since, digest, body, provisional, revision in found:
-        watt_hours: WattHours = np.ndarray((len(body) // _DAY_BYTES, SLOTS), _STORED, body)
+        watt_hours: WattHours = np.ndarray((len(body) // DAY_BYTES, SLOTS), _STORED, body)
         grade = Grade(bool(provisional), revision or "") if provisional or revision else OWN
         run = StoredRun(month, layer, date.fromisoformat(since), digest, watt_hours, grade)
         runs.setdefault(contract, []).append(run)

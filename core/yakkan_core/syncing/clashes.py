@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from yakkan_core.metering.runs import StoredRun, load_runs, month_grid
+from yakkan_core.metering.runs import DAY_BYTES, StoredRun, load_runs, month_grid
 from yakkan_sqlite.applying import Key, Live, clashes
 from yakkan_sqlite.shapes import record_kinds, shape_of
 from yakkan_sqlite.store import Store, as_json
@@ -72,12 +72,12 @@ WHERE first.kind <> 'debt' AND second.kind <> 'debt'
   AND first.id NOT IN (SELECT invoice FROM void) AND second.id NOT IN (SELECT invoice FROM void)
 """
 # Only a month with runs that share a layer, or that did not all see each other, can clash.
-# Months in which runs of two changes share a day. A day is 192 bytes.
+# Months in which runs of two changes share a day.
 _CROWDED_MONTHS = """
 SELECT DISTINCT ours.contract, ours.month FROM run AS ours
 JOIN run AS other ON other.month = ours.month AND other.contract = ours.contract
 WHERE ours.version <> other.version AND ours.month IN (SELECT value FROM json_each('{months}'))
-  AND ours.since <= other.since AND 192 * (julianday(other.since) - julianday(ours.since))
+  AND ours.since <= other.since AND {day_bytes} * (julianday(other.since) - julianday(ours.since))
     < (SELECT length(body) FROM content WHERE hash = ours.digest)
 """
 
@@ -91,7 +91,8 @@ class RunClash(NamedTuple):
 
 
 def run_clashes(store: Store, contracts: list[str] | None, months: list[str]) -> Iterator[RunClash]:
-    crowded = pairs(store, _CROWDED_MONTHS.format(months=as_json(months)), contracts)
+    query = _CROWDED_MONTHS.format(months=as_json(months), day_bytes=DAY_BYTES)
+    crowded = pairs(store, query, contracts)
     for month in sorted({month for _, month in crowded}):
         codes = [contract for contract, one in crowded if one == month]
         seen: dict[str, dict[Key, set[str]]] = {}

@@ -20,8 +20,11 @@ from yakkan_sqlite.tables.journal import Change
 from yakkan_sqlite.tables.record import Record
 
 
-def time_in_japan(at: str | None) -> str:
-    return f"{datetime.fromisoformat(at).astimezone(JAPAN):%Y-%m-%d %H:%M}" if at else ""
+def time_in_japan(at: datetime | str | None) -> str:
+    if not at:
+        return ""
+    moment = datetime.fromisoformat(at) if isinstance(at, str) else at
+    return f"{moment.astimezone(JAPAN):%Y-%m-%d %H:%M}"
 
 
 class Author(NamedTuple):

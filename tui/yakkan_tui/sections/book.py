@@ -9,13 +9,14 @@ from yakkan_core.entry.kinds import KINDS
 from yakkan_core.files.undoing import PastImport, list_imports
 from yakkan_core.messages import text
 from yakkan_core.settings import list_settings
+from yakkan_core.syncing.history import time_in_japan
 from yakkan_tui.dialogs.menu import Menu
 from yakkan_tui.dialogs.sheet import Sheet
 from yakkan_tui.sections.keeping import Keeping
 from yakkan_tui.sections.listing import Listing, page_of
 from yakkan_tui.sections.records import RecordList
 from yakkan_tui.sections.section import Deed, Section
-from yakkan_tui.sections.syncing import Changes, Conflicts, Machines, in_japan
+from yakkan_tui.sections.syncing import Changes, Conflicts, Machines
 from yakkan_tui.sections.tabbed import Tabbed
 from yakkan_tui.sections.tokens import Tokens
 from yakkan_tui.tasks.importing import import_task, template_task, undo_task
@@ -32,7 +33,7 @@ class Imports(Listing[PastImport]):
 
     def columns(self) -> Sequence[GridColumn[PastImport]]:
         return [
-            GridColumn("field.at", lambda one: in_japan(one.at)),
+            GridColumn("field.at", lambda one: time_in_japan(one.at)),
             GridColumn("field.kind", lambda one: kind_title(one.kind)),
             GridColumn("ui.file", lambda one: one.files, stretch=True),
             GridColumn("field.user", lambda one: one.user, spare=True),

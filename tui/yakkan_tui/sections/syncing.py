@@ -1,17 +1,15 @@
 """The machines that share the book, where they disagree, and what each has changed."""
 
 from collections.abc import Sequence
-from datetime import datetime
 from functools import partial
 
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from yakkan_core.book import JAPAN
 from yakkan_core.messages import say, text
 from yakkan_core.syncing.conflicts import Conflict, list_conflicts, resolve_conflict
-from yakkan_core.syncing.history import ChangeView, list_changes
+from yakkan_core.syncing.history import ChangeView, list_changes, time_in_japan
 from yakkan_core.syncing.machines import Machine, list_machines
 from yakkan_tui.dialogs.task import Task
 from yakkan_tui.sections.listing import Listing, page_of
@@ -20,12 +18,6 @@ from yakkan_tui.tasks import syncing
 from yakkan_tui.widgets.field import action_title, label_of
 from yakkan_tui.widgets.grid import GridColumn
 from yakkan_tui.widgets.paged_list import Page
-
-
-def in_japan(moment: datetime | str | None) -> str:
-    if isinstance(moment, str):
-        moment = datetime.fromisoformat(moment) if moment else None
-    return f"{moment.astimezone(JAPAN):%Y-%m-%d %H:%M}" if moment else ""
 
 
 def _marks(machine: Machine) -> str:
@@ -37,7 +29,7 @@ class Machines(Listing[Machine]):
     def columns(self) -> Sequence[GridColumn[Machine]]:
         return [
             GridColumn("field.machine", lambda one: one.name),
-            GridColumn("field.last_sync", lambda one: in_japan(one.last_sync) or "-"),
+            GridColumn("field.last_sync", lambda one: time_in_japan(one.last_sync) or "-"),
             GridColumn("field.behind", lambda one: one.behind or "-", number=True),
             GridColumn("field.note", _marks, stretch=True),
         ]
@@ -104,7 +96,7 @@ class Conflicts(Listing[Conflict]):
 class Changes(Listing[ChangeView]):
     def columns(self) -> Sequence[GridColumn[ChangeView]]:
         return [
-            GridColumn("field.at", lambda one: in_japan(one.author.at)),
+            GridColumn("field.at", lambda one: time_in_japan(one.author.at)),
             GridColumn("field.user", lambda one: one.author.user),
             GridColumn("field.machine", lambda one: one.author.machine, spare=True),
             GridColumn(

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from yakkan_core.messages import text
+from yakkan_core.syncing.history import time_in_japan
 from yakkan_core.tokens import TokenView, add_token, list_tokens, revoke_token
 from yakkan_tui.dialogs.task import Ask, Task, yes_or_no
 from yakkan_tui.sections.listing import Listing, page_of
 from yakkan_tui.sections.section import Deed
-from yakkan_tui.sections.syncing import in_japan
 from yakkan_tui.widgets.grid import GridColumn
 from yakkan_tui.widgets.paged_list import Page
 
@@ -20,8 +20,8 @@ class Tokens(Listing[TokenView]):
         return [
             GridColumn("field.name", lambda one: one.name, stretch=True),
             GridColumn("ui.token.writes", lambda one: "✓" * one.writes),
-            GridColumn("ui.token.made", lambda one: in_japan(one.made_at)),
-            GridColumn("ui.token.revoked", lambda one: in_japan(one.revoked_at)),
+            GridColumn("ui.token.made", lambda one: time_in_japan(one.made_at)),
+            GridColumn("ui.token.revoked", lambda one: time_in_japan(one.revoked_at)),
         ]
 
     def fetch(self, offset: int, limit: int) -> Page[TokenView]:
