@@ -6,8 +6,9 @@ from typing import Annotated
 import typer
 
 from yakkan_cli.arguments import Json, book_path, flag, open_book
-from yakkan_cli.printing import print_json, tell
+from yakkan_cli.printing import print_json, tell, warn
 from yakkan_core.messages import say, text
+from yakkan_core.refusal import Fault
 
 commands = typer.Typer()
 
@@ -23,10 +24,11 @@ def backup(context: typer.Context, file: str) -> None:
 def restore(context: typer.Context, file: Path) -> None:
     from yakkan_core.keeping import backups
 
-    kept, new_machine = backups.restore(book_path(context), file)
+    kept, new_machine, warnings = backups.restore(book_path(context), file)
     print(text("cli.restore.done", path=book_path(context)))
     if kept:
         print(text("cli.restore.kept", path=kept))
+    warn(map(Fault, warnings))
     if new_machine:
         tell(text("cli.restore.confirm"))
 

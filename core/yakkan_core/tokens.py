@@ -11,10 +11,16 @@ from yakkan_core.actions import local_action
 from yakkan_core.book import Book
 from yakkan_core.entry import values
 from yakkan_core.refusal import refusal
+from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.access import Token
 
 # The author of what is done with the server's own token.
 UNNAMED = "api"
+BANK_ACCOUNT = {"bank_code", "branch_code", "account_type", "account_number", "account_holder"}
+BANK_ACCOUNT |= {"payer_number", "paid_into"}
+# What a read-only token may not read. The body of a debit request's line holds an account too.
+WITHHELD = BANK_ACCOUNT | {"body"}
+_INSERT = "INSERT INTO token (hash, name, writes, made_at, revoked_at) VALUES (?, ?, ?, ?, ?)"
 
 
 class TokenView(NamedTuple):
@@ -54,8 +60,7 @@ def add_token(book: Book, name: str, writes: bool = False) -> str:
     with book.store.writing():
         if name == UNNAMED or book.store.count(Token, name=name, revoked_at=None):
             raise refusal("fault.token_name_taken", "name", name=name)
-        row = (_hash(secret), name, writes, _now())
-        book.store.sql("INSERT INTO token (hash, name, writes, made_at) VALUES (?, ?, ?, ?)", *row)
+        book.store.sql(_INSERT, _hash(secret), name, writes, _now(), None)
     return secret
 
 
@@ -78,3 +83,17 @@ def revoke_token(book: Book, name: str) -> None:
 def token_for(book: Book, secret: str) -> TokenView | None:
     found = book.store.get(Token, _hash(secret))
     return _view(found) if found and not found.revoked_at else None
+
+
+def carry_tokens(replaced: Store, restored: Store) -> None:
+    """Who may call the API is no part of what a restore takes back."""
+    with restored.writing():
+        restored.sql("DELETE FROM token")
+        rows = [(one.hash, *_view(one)) for one in replaced.find(Token)]
+        restored.sql_many(_INSERT, rows)
+
+
+def revoke_all(store: Store) -> list[str]:
+    with store.writing():
+        revoke = "UPDATE token SET revoked_at = ? WHERE revoked_at IS NULL RETURNING name"
+        return sorted(name for (name,) in store.sql(revoke, _now()))

@@ -3,17 +3,19 @@
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from datetime import date, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from yakkan_core.actions import local_action
 from yakkan_core.book import Book, store_at, today
 from yakkan_core.keeping.checking import findings_in
 from yakkan_core.messages import Note, note
 from yakkan_core.refusal import Fault, Refused, refusal
+from yakkan_core.tokens import carry_tokens, revoke_all
 from yakkan_sqlite import copying, identity, journal, schema
+from yakkan_sqlite.store import Store
 
 
 @contextmanager
@@ -91,6 +93,18 @@ class Restored(NamedTuple):
     kept: Path | None
     # Whether it is a new machine, which must be confirmed before it issues.
     new_machine: bool
+    # What the backup lacks, as far as the replaced book can tell.
+    warnings: list[Note]
+
+
+def _backup_store(path: Path) -> Store:
+    """What is said of a bad book would send the reader to a backup, or to --db."""
+
+    def troubled(trouble: str) -> Refused:
+        key = "bad_backup" if trouble in ("damaged", "not_a_book") else f"book_{trouble}"
+        return refusal(f"fault.{key}", path=path)
+
+    return Store(path, troubled)
 
 
 @local_action
@@ -101,8 +115,7 @@ def restore(book_path: Path, backup: Path | str) -> Restored:
         raise refusal("fault.no_backup", path=backup)
     if book_path.exists() and backup.samefile(book_path):
         raise refusal("fault.file_exists", path=book_path)
-    source = store_at(backup)
-    try:
+    with closing(_backup_store(backup)) as source:
         schema.format_of(source)
         with _writing(book_path), copying.scratch_copy(source, book_path.absolute().parent) as copy:
             if not copying.damage_in(copy):
@@ -111,16 +124,43 @@ def restore(book_path: Path, backup: Path | str) -> Restored:
                 raise Refused([Fault(one, file=str(backup)) for one in findings])
             copy.set_local("backup_at", "")
             kept = _set_aside(book_path)
+            warnings = _take_over_from(book_path, copy)
             if book_path.exists():
                 # Through SQLite, so that a program that has the book open sees it change.
                 copying.copy_into(copy, book_path)
             else:
                 copy.close()
                 copy.path.replace(book_path)
-    finally:
-        source.close()
     with Book.open(book_path) as book:
-        return Restored(kept, identity.known_writer(book.store) is None)
+        return Restored(kept, identity.known_writer(book.store) is None, warnings)
+
+
+def _take_over_from(path: Path, backup: Store) -> list[Note]:
+    """Give the backup the tokens of the book at `path`, and tell what it lacks of that book."""
+    warnings = []
+    if path.exists():
+        with closing(store_at(path)) as replaced:
+            if replaced.local("book") != backup.local("book"):
+                warnings.append(note("warning.restored.other_book"))
+            elif schema.format_of(replaced) == schema.FORMAT:
+                carry_tokens(replaced, backup)
+                return list(_lacking(replaced, backup))
+    # Nothing can tell which of them were revoked since.
+    if names := revoke_all(backup):
+        warnings.append(note("warning.restored.tokens", names=", ".join(names)))
+    return warnings
+
+
+def _lacking(replaced: Store, backup: Store) -> Iterator[Note]:
+    def lost(query: str) -> list[Any]:
+        there = set(backup.sql(query))
+        return [row for row in replaced.sql(query) if row not in there]
+
+    if changes := lost("SELECT hash FROM change WHERE position NOT NULL"):
+        yield note("warning.restored.changes", count=len(changes))
+    if issued := lost("SELECT number, id FROM invoice WHERE series NOT NULL ORDER BY number"):
+        span = {"first": issued[0].number, "last": issued[-1].number}
+        yield note("warning.restored.invoices", count=len(issued), **span)
 
 
 def _set_aside(path: Path) -> Path | None:
@@ -130,7 +170,11 @@ def _set_aside(path: Path) -> Path | None:
     kept, store = copying.kept_path(path, "replaced"), store_at(path)
     try:
         schema.format_of(store)
+        reached = journal.last_position(store)
         copying.write_backup(store, kept)
+        if journal.last_position(store) != reached:  # it would be in neither book
+            kept.unlink()
+            raise refusal("fault.book_busy.restoring", path=path)
     except Refused as refused:
         if refused.faults[0].code not in ("BOOK_DAMAGED", "BOOK_NOT_A_BOOK"):
             raise

@@ -10,6 +10,7 @@ from tests.core.money import household, invoice, issue, read, refused
 from tests.support import tables_of, yakkan
 from yakkan_core.keeping.backups import back_up, restore
 from yakkan_core.keeping.checking import check_book
+from yakkan_core.tokens import add_token, revoke_token, token_for
 from yakkan_sqlite import copying
 
 
@@ -34,13 +35,43 @@ def scribble(path):
 def test_a_backup_restores_and_what_it_replaces_is_kept(clerk, tmp_path):
     then, backup = tables_of(clerk.book), back_up(clerk.book, tmp_path / "backup.db")
     read(clerk, 110)
-    kept, new_machine = restore(clerk.book.path, backup)
+    kept, new_machine, _ = restore(clerk.book.path, backup)
     assert (tables_of(clerk.book), new_machine, clerk.bill().kwh) == (then, True, 100)
     assert (
         yakkan("--db", kept, "bill", "--month", "2026-06", "--json").json["bills"][0]["kwh"] == 110
     )
     if os.name == "posix":
         assert {path.stat().st_mode & 0o077 for path in (clerk.book.path, backup, kept)} == {0}
+
+
+def test_a_restore_names_the_invoices_that_it_takes_away(clerk, tmp_path):
+    backup = back_up(clerk.book, tmp_path / "backup.db")
+    read(clerk, 100, "2026-07")
+    invoice(clerk, "2026-07")
+    said = clerk.runs("restore", backup).err
+    assert "lacks 2 change(s)" in said
+    assert "1 document(s) issued since, Y-000004 to Y-000004" in said
+
+
+def test_a_restore_revives_no_token(clerk, tmp_path):
+    book = clerk.book
+    leaked, old = add_token(book, "leaked"), add_token(book, "old")
+    backup = back_up(book, tmp_path / "backup.db")
+    revoke_token(book, "leaked")
+    new = add_token(book, "new")
+    assert restore(book.path, backup).warnings == []
+    assert [bool(token_for(book, one)) for one in (leaked, old, new)] == [False, True, True]
+
+    assert "(leaked, old) were revoked" in yakkan("--db", tmp_path / "x.db", "restore", backup).err
+    listed = yakkan("--db", tmp_path / "x.db", "token", "list", "--json").json["tokens"]
+    assert [bool(one["revoked_at"]) for one in listed] == [True, True]
+
+
+def test_a_restore_loses_nothing_that_is_written_meanwhile(clerk, tmp_path, monkeypatch):
+    backup, keep = back_up(clerk.book, tmp_path / "backup.db"), copying.write_backup
+    monkeypatch.setattr(copying, "write_backup", lambda *given: (keep(*given), read(clerk, 110)))
+    assert refused(restore, clerk.book.path, backup) == "fault.book_busy.restoring"
+    assert clerk.bill().kwh == 110
 
 
 def test_a_backup_replaces_only_an_earlier_backup(clerk, tmp_path):
@@ -58,7 +89,8 @@ def test_a_backup_replaces_only_an_earlier_backup(clerk, tmp_path):
 def test_a_bad_backup_is_refused_before_anything_is_replaced(clerk, tmp_path, harm):
     harm(back_up(clerk.book, tmp_path / "backup.db"))
     before = clerk.book.path.read_bytes()
-    assert clerk.runs("restore", tmp_path / "backup.db").status == 1
+    ran = clerk.runs("restore", tmp_path / "backup.db")
+    assert (ran.status, "Bring back a backup" in ran.err) == (1, False)
     assert clerk.book.path.read_bytes() == before
 
 
