@@ -11,7 +11,15 @@ from yakkan_api.arguments import BILL_MONTH, DRY_RUN, ON_DAY, Argument
 from yakkan_api.bills import Bill
 from yakkan_api.errors import Message
 from yakkan_api.fields import NamedYen, at, pairs, said, unless_blank
-from yakkan_api.offering import Gives, connection, mutation, question, whole_list
+from yakkan_api.offering import (
+    Gives,
+    connection,
+    connection_within,
+    mutation,
+    once,
+    question,
+    whole_list,
+)
 from yakkan_api.paging import Connection
 from yakkan_api.scalars import Kwh, Month, Yen, about
 from yakkan_core.accounting.closing import close_month, list_closings
@@ -99,7 +107,9 @@ class ParallelRun:
     matched: int = about("How many contracts agree.")
     old_total: Yen = about("The old system's sum.")
     total: Yen = about("This book's sum.")
-    mismatches: list[Mismatch] = about("Every difference.")
+    mismatches: Connection[Mismatch] = connection_within(
+        "mismatches", "Every difference, by contract.", "contract"
+    )
 
 
 _MONTH = "The calendar month, `YYYY-MM`."
@@ -127,7 +137,7 @@ class AccountingQueries:
         returns_report, "Sales, surcharge and subsidy, from what was issued.", **_MONTHS
     )
     parallel_run: ParallelRun = question(
-        parallel_run, "Compare a month with the `old_bills` records.", month=BILL_MONTH
+        once(parallel_run), "Compare a month with the `old_bills` records.", month=BILL_MONTH
     )
 
 

@@ -21,8 +21,8 @@ from yakkan_api.bills import BillLine
 from yakkan_api.entering import columns_of
 from yakkan_api.errors import Message
 from yakkan_api.fields import NamedNumber, NamedYen, at, pairs, said, unless_blank
-from yakkan_api.offering import question
-from yakkan_api.paging import LARGEST_PAGE
+from yakkan_api.offering import connection_within, once, question
+from yakkan_api.paging import Connection
 from yakkan_api.plans import Plan, to_plan
 from yakkan_api.pricing import FigureInput, PriceInput
 from yakkan_api.receipts import FileInput
@@ -136,10 +136,8 @@ class Simulation:
     total: Shift = about("The whole book.")
     plans: list[Shift] = about("Each plan.")
     spread: list[SpreadStep] = about("How the change is spread over contracts.")
-    contracts: list[Shift] = at(
-        "contracts",
-        f"Those hit hardest first, up to {LARGEST_PAGE}.",
-        lambda shifts: shifts[:LARGEST_PAGE],
+    contracts: Connection[Shift] = connection_within(
+        "contracts", "Those hit hardest first.", lambda one: -one.difference, "key"
     )
     csv: bytes = at(methodcaller("as_csv"), "Every contract, as a CSV file.")
     left_out: list[MonthLeftOut] = about("Bills that cannot be rated both ways.")
@@ -175,7 +173,9 @@ class Margin:
 class Margins:
     months: list[Month] = about("The bill months.")
     total: Margin = about("All of it.")
-    by_customer: list[Margin] = at(lambda one: one.by["customer"], "Worst first.")
+    by_customer: Connection[Margin] = connection_within(
+        lambda one: one.by["customer"], "Worst first.", "margin", "key"
+    )
     by_plan: list[Margin] = at(lambda one: one.by["plan"], "Worst first.")
     by_month: list[Margin] = at(lambda one: one.by["month"], "Worst first.")
     left_out: list[MonthLeftOut] = about("Bills that are in no sum.")
@@ -251,13 +251,13 @@ class AdviceQueries:
         **_MONTHS,
     )
     simulate: Simulation = question(
-        simulating.simulate,
+        once(simulating.simulate),
         "Rate the book's bills as they are and under a scenario.",
         scenario=Argument("What to suppose.", type=ScenarioInput, read=_scenario),
         **_MONTHS,
     )
     margins: Margins = question(
-        margins,
+        once(margins),
         "Revenue less energy, wheeling and capacity.",
         contract=ONE_CONTRACT,
         costs=f"Unit costs in place of the book's figures: {', '.join(COSTS)}.",

@@ -13,6 +13,7 @@ from yakkan_api.invoices import ACCOUNT
 from yakkan_api.offering import Gives, connection, mutation, question, whole_list
 from yakkan_api.paging import Connection
 from yakkan_api.scalars import Yen, about
+from yakkan_api.withholding import for_writers
 from yakkan_core.collecting.agency_requests import request_file, request_from_agency
 from yakkan_core.collecting.agency_results import read_agency_result
 from yakkan_core.collecting.debit_results import read_debit_result
@@ -111,8 +112,8 @@ class CollectingQueries:
     collection_requests: Connection[CollectionRequest] = connection(
         whole_list(list_requests, "day", "id"), "Requests to the bank and agencies, by day."
     )
-    request_file: bytes = question(
-        request_file, "A request's file again, byte for byte.", id=_REQUEST
+    request_file: bytes = for_writers(
+        question(request_file, "A request's file again, byte for byte.", id=_REQUEST)
     )
     failed_collections: Connection[FailedCollection] = connection(
         whole_list(list_failures, "day", "request", "customer", "line"),

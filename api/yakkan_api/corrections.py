@@ -11,7 +11,8 @@ from yakkan_api.bills import Bill, HeldBill
 from yakkan_api.errors import Message
 from yakkan_api.fields import said
 from yakkan_api.invoices import Invoice
-from yakkan_api.offering import Gives, mutation, question
+from yakkan_api.offering import Gives, connection_within, mutation, once, question
+from yakkan_api.paging import Connection
 from yakkan_api.scalars import Month, Yen, about
 from yakkan_core.invoicing.calculating import (
     calculate_construction,
@@ -38,12 +39,24 @@ class Correction:
     why: list[Message] = said("why", "What changed.")
 
 
-@strawberry.type(description="What there is to correct, or what was corrected.")
+_UNRATED = "Issued bills that cannot be rated today, and so not corrected."
+
+
+@strawberry.type(description="What there is to correct.")
+class Corrections:
+    corrections: Connection[Correction] = connection_within(
+        "corrections", "By contract and month.", "contract", "month"
+    )
+    difference: Yen = about("The sum of their differences.")
+    held: Connection[HeldBill] = connection_within("held", _UNRATED, "contract", "first_day")
+
+
+@strawberry.type(description="What was corrected.")
 class CorrectionRun:
     corrections: list[Correction] = about("By contract and month.")
     difference: Yen = about("The sum of their differences.")
-    held: list[HeldBill] = about("Issued bills that cannot be rated today, and so not corrected.")
-    documents: list[Invoice] = about("The correcting documents, once they are applied.")
+    held: list[HeldBill] = about(_UNRATED)
+    documents: list[Invoice] = about("The correcting documents.")
 
 
 @strawberry.type(description="A one-off charge, worked out as the terms say.")
@@ -116,8 +129,8 @@ _WHICH = {
 
 @strawberry.type
 class CorrectionQueries:
-    corrections: CorrectionRun = question(
-        find_corrections, "Every issued bill that today's records would change.", **_WHICH
+    corrections: Corrections = question(
+        once(find_corrections), "Every issued bill that today's records would change.", **_WHICH
     )
     penalty: Calculation = _PENALTY[0]
     fee: Calculation = _FEE[0]

@@ -134,7 +134,6 @@ _POSTED = (
         lambda posted: list(map(Message.of, posted.warnings)),
     ),
 )
-_LETTER_KEY = ("day", "customer", "account", "step")
 
 
 def _balances(book: Book, as_of: date | None = None) -> Pages:
@@ -167,13 +166,13 @@ class LedgerQueries:
         customer_statement, "One customer's ledger.", customer=CUSTOMER, as_of=AS_OF
     )
     letters_due: Connection[Letter] = connection(
-        whole_list(list_chases, *_LETTER_KEY[1:]),
+        whole_list(list_chases, "customer", "account", "step"),
         "Who is due a reminder or a notice, by customer.",
         day=AS_OF,
         customer=ONE_CUSTOMER,
     )
     letters: Connection[Letter] = connection(
-        whole_list(list_letters, *_LETTER_KEY, descending=True),
+        browsing.letters,
         "The letters that were sent, newest first.",
         day="Only this day's.",
         customer=ONE_CUSTOMER,

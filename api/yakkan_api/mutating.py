@@ -20,7 +20,8 @@ P = TypeVar("P", bound=Payload)
 class MutationInput:
     idempotency_key: str | None = about(
         "Any text of your own, new for each act. A retry with the same key and input is not done"
-        " again, and is answered as the first was. The same key with other input is refused.",
+        " again. For 30 days it is answered as the first was, and then with `ALREADY_DONE`."
+        " The same key with other input is refused.",
         default=None,
     )
     expected_version: str | None = about(
@@ -33,7 +34,7 @@ class MutationInput:
 def _replayed(answer: str, payload: type[P]) -> P:
     try:
         kept = from_text(answer)
-    except (ValueError, TypeError, KeyError):  # kept by another release
+    except (ValueError, TypeError, KeyError):  # expired, or kept by another release
         kept = None
     if not isinstance(kept, payload):
         raise refusal("fault.already_done", "idempotency_key")
@@ -83,7 +84,7 @@ async def mutate(
         done = work(book) if repeatable and fresh else None
         # Unnamed, the change takes the name of the action within it.
         with book.change(""):
-            if key is not None and (answer := earlier_answer(book, key, request)):
+            if key is not None and (answer := earlier_answer(book, key, request)) is not None:
                 return _replayed(answer, payload)
             if expected is not None and version:
                 check_version(version(book), expected)

@@ -5,7 +5,7 @@ Each takes the function, the field's description, and a description of each para
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import partial, wraps
 from operator import attrgetter
 from typing import Annotated, Any, NamedTuple
 
@@ -18,7 +18,8 @@ from yakkan_api.errors import Payload
 from yakkan_api.fields import Source, at, getter
 from yakkan_api.mutating import MutationInput, mutate
 from yakkan_api.scalars import about
-from yakkan_core.book import Book
+from yakkan_core.book import Book, today
+from yakkan_core.syncing.feed import end_of_feed
 
 Function = Callable[..., Any]
 _PAGED: dict[str, tuple[Any, Any]] = {"first": (paging.First, None), "after": (paging.After, None)}
@@ -62,6 +63,15 @@ def question_of_each(
     return arguments.field(resolve, description)
 
 
+async def _page_of(
+    pages: paging.Pages, info: Info, given: Mapping[str, Any], size: int, after: str | None
+) -> Any:
+    name = paging.list_name(info, given)
+    place = paging.place_of(after, name, pages.place_types)
+    rows = await info.context.call(pages.rows, place, size + 1)
+    return paging.connect(name, rows, size, after, partial(info.context.call, pages.count))
+
+
 def connection(function: Function, description: str, /, **described: str | Argument) -> Any:
     """`function` returns `paging.Pages`, as a `Listing` is."""
     arguments = Arguments(function, described)
@@ -69,11 +79,9 @@ def connection(function: Function, description: str, /, **described: str | Argum
     async def resolve(
         root: Any, info: Info, first: int | None = None, after: str | None = None, **given: Any
     ) -> Any:
-        size, name = paging.page_size(first), paging.list_name(info, given)
+        size = paging.page_size(first)
         pages = await info.context.call(arguments.call, given)
-        place = paging.place_of(after, name, pages.place_types)
-        rows = await info.context.call(pages.rows, place, size + 1)
-        return paging.connect(name, rows, size, after, partial(info.context.call, pages.count))
+        return await _page_of(pages, info, given, size, after)
 
     return arguments.field(resolve, description, **_PAGED)
 
@@ -107,15 +115,42 @@ def connection_of_each(
     return arguments.field(resolve, description, **_PAGED)
 
 
+def once(function: Function) -> Function:
+    """For what core works out whole: the pages after the first reuse it while the book stands."""
+    last: tuple[object, Any] = (None, None)
+
+    @wraps(function)
+    def answer(book: Book, **options: Any) -> Any:
+        nonlocal last
+        asked, held = (book.path, end_of_feed(book), today(), options), last
+        if held[0] != asked:
+            held = last = (asked, function(book, **options))
+        return held[1]
+
+    return answer
+
+
 def whole_list(function: Function, *key: Source, descending: bool = False) -> Function:
     """For `connection`, where core works out the whole list. No two rows have the same `key`."""
-    getters = list(map(getter, key))
 
-    def pages(*arguments: Any, **options: Any) -> paging.Pages:
-        return paging.in_memory(function(*arguments, **options), getters, descending)
+    @wraps(function)
+    def pages(book: Book, **options: Any) -> paging.Pages:
+        return paging.in_memory(function(book, **options), list(map(getter, key)), descending)
 
-    pages.__wrapped__ = function  # type: ignore[attr-defined]
-    return pages
+    return once(pages)
+
+
+def connection_within(source: Source, description: str, *key: Source) -> Any:
+    """A long list within a report, in the order of `key`. The report should be made `once`."""
+    rows_of, getters = getter(source), list(map(getter, key))
+
+    async def resolve(
+        root: Any, info: Info, first: paging.First = None, after: paging.After = None
+    ) -> Any:
+        pages = await info.context.call(lambda _: paging.in_memory(rows_of(root), getters, False))
+        return await _page_of(pages, info, {}, paging.page_size(first), after)
+
+    return strawberry.field(resolve, description=description)
 
 
 class Gives(NamedTuple):

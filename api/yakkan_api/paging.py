@@ -2,10 +2,11 @@
 
 import base64
 import json
+from bisect import bisect_left, bisect_right
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from operator import attrgetter, gt, itemgetter, lt
+from operator import attrgetter, itemgetter
 from typing import Annotated, Any, Generic, NamedTuple, TypeVar
 
 import strawberry
@@ -106,13 +107,20 @@ def keyed(
     return Pages(list(key.values()), placed, count)
 
 
+def _sortable(part: object) -> str:
+    return f"{part + 2**63:020}" if isinstance(part, int) else str(part)
+
+
 def in_memory(rows: Sequence[Any], key: Sequence[Callable[[Any], Any]], descending: bool) -> Pages:
-    placed = [(tuple(str(part(row)) for part in key), row) for row in rows]
-    placed.sort(key=itemgetter(0), reverse=descending)
-    beyond = lt if descending else gt
+    place = itemgetter(0)
+    placed = sorted(((tuple(_sortable(part(row)) for part in key), row) for row in rows), key=place)
 
     def page(book: Book, after: Place | None, limit: int) -> list[Placed]:
-        return [one for one in placed if after is None or beyond(one[0], after)][:limit]
+        if descending:
+            end = bisect_left(placed, after, key=place) if after else len(placed)
+            return placed[max(0, end - limit) : end][::-1]
+        start = bisect_right(placed, after, key=place) if after else 0
+        return placed[start : start + limit]
 
     return Pages([str] * len(key), page, lambda book: len(rows))
 

@@ -23,6 +23,7 @@ from yakkan_api.fields import (
 from yakkan_api.offering import Gives, connection, mutation, question, whole_list
 from yakkan_api.paging import Connection
 from yakkan_api.scalars import about
+from yakkan_api.withholding import not_by_bank_account, without_bank_accounts
 from yakkan_core import browsing
 from yakkan_core.book import Book
 from yakkan_core.entry.kinds import KINDS
@@ -45,8 +46,8 @@ WHERE = "Columns and the values that they must have."
 @strawberry.type(description="A record, as a row of an import file would have it.")
 class Record:
     version: str = version(itemgetter(0))
-    fields: list[NamedText] = at(
-        itemgetter(1), "Every column. One with no value is blank.", pairs_of
+    fields: list[NamedText] = without_bank_accounts(
+        at(itemgetter(1), "Every column. One with no value is blank.", pairs_of)
     )
 
 
@@ -99,14 +100,11 @@ _KEY = "The columns that it is known by."
 
 @strawberry.type
 class RecordQueries:
-    record: list[NamedText] | None = question(
-        _record, "One record's columns. Null if there is none.", kind=KIND, key=_KEY
+    record: list[NamedText] | None = without_bank_accounts(
+        question(_record, "One record's columns. Null if there is none.", kind=KIND, key=_KEY)
     )
-    records: Connection[Record] = connection(
-        browsing.records,
-        "Records of any kind, by key. Bank accounts are among them.",
-        kind=KIND,
-        where=WHERE,
+    records: Connection[Record] = not_by_bank_account(
+        connection(browsing.records, "Records of any kind, by key.", kind=KIND, where=WHERE)
     )
     import_template: str = question(
         template, "A CSV file of a kind, with its header and one example row.", kind=KIND

@@ -9,6 +9,7 @@ from yakkan_api.offering import Gives, connection, mutation, question, whole_lis
 from yakkan_api.paging import Connection, Pages, keyed
 from yakkan_api.records import KIND, WHERE
 from yakkan_api.scalars import about
+from yakkan_api.withholding import not_by_bank_account, without_bank_accounts
 from yakkan_core.book import Book
 from yakkan_core.syncing.conflicts import list_conflicts, resolve_conflict
 from yakkan_core.syncing.history import count_changes, list_changes, record_history
@@ -42,12 +43,14 @@ class RecordEdit:
     author: Author = about("Who, where, when and what.")
     key: list[NamedText] = pairs("key", "Which record.")
     what: str = about("`made`, `edited` or `removed`.")
-    fields: list[FieldChange] = about("The fields that were written.")
+    fields: list[FieldChange] = without_bank_accounts(
+        at("fields", "The fields that were written."), "field"
+    )
 
 
 @strawberry.type(description="One machine's side of a conflict.")
 class ConflictSide:
-    values: list[NamedText] = pairs("values", "What it says.")
+    values: list[NamedText] = without_bank_accounts(pairs("values", "What it says."))
     author: Author = about("Who said so.")
 
 
@@ -89,11 +92,13 @@ def _resolve(book: Book, id: str, keep: int) -> None:
 @strawberry.type
 class SyncQueries:
     history: Connection[BookChange] = connection(_changes, "The book's changes, newest first.")
-    record_history: list[RecordEdit] = question(
-        record_history,
-        "Every edit of the records that match, oldest first, removed ones too.",
-        kind=KIND,
-        where=WHERE,
+    record_history: Connection[RecordEdit] = not_by_bank_account(
+        connection(
+            whole_list(record_history, "position", "nth"),
+            "Every edit of the records that match, oldest first, removed ones too.",
+            kind=KIND,
+            where=WHERE,
+        )
     )
     conflicts: Connection[Conflict] = connection(
         whole_list(list_conflicts, "kind", "id"), "What waits for a person's choice, by kind."

@@ -83,12 +83,13 @@ def add(
 
 @tokens.command("list", help=text("cli.token.list"))
 def list_(context: typer.Context, as_json: Json = False) -> None:
+    from yakkan_core.syncing.history import time_in_japan
     from yakkan_core.tokens import list_tokens
 
-    rows = (
-        (one.name, "read-write" if one.writes else "read-only", one.made_at, one.revoked_at)
-        for one in list_tokens(open_book(context))
-    )
+    rows = []
+    for name, writes, *times in list_tokens(open_book(context)):
+        shown = times if as_json else map(time_in_japan, times)
+        rows.append((name, "read-write" if writes else "read-only", *shown))
     print_rows("tokens", ("token", "access", "made_at", "revoked_at"), rows, as_json)
 
 

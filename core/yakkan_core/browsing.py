@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from sqlalchemy import Date, Integer, func, select, tuple_
@@ -17,6 +18,7 @@ from yakkan_core.entry.records import as_fields, filters_of, one_a_row
 from yakkan_core.invoicing.documents import invoice_filters, invoice_views
 from yakkan_core.invoicing.standing import not_void
 from yakkan_core.ledger.allocation import EFFECTS
+from yakkan_core.ledger.chasing import list_letters
 from yakkan_sqlite.shapes import shape_of
 from yakkan_sqlite.store import among
 from yakkan_sqlite.tables.contracts import Contract, Customer
@@ -25,7 +27,7 @@ from yakkan_sqlite.tables.ledger import Charge, Posting
 from yakkan_sqlite.tables.metering import Reading
 from yakkan_sqlite.tables.pricing import Price
 from yakkan_sqlite.tables.record import Record
-from yakkan_sqlite.tables.relations import CustomerChange
+from yakkan_sqlite.tables.relations import CustomerChange, Letter
 
 # The values that a row is ordered by. No two rows of a list have the same.
 Place = tuple[Any, ...]
@@ -207,6 +209,17 @@ def charges(
 ) -> Listing:
     where = _equal(Charge, **_whose(book, customer)) + _between(Charge.day, since, through)
     return Listing(Charge, where, "day", descending)
+
+
+def letters(book: Book, day: date | None = None, customer: str | None = None) -> Listing:
+    known_by = attrgetter(*shape_of(Letter).key)
+
+    def as_sent(book: Book, rows: list[Letter]) -> list[Any]:
+        days = {one.day for one in rows}
+        sent = {known_by(one): one for on in days for one in list_letters(book, on, customer)}
+        return [sent[known_by(one)] for one in rows]
+
+    return Listing(Letter, _equal(Letter, **_whose(book, customer), day=day), "day", True, as_sent)
 
 
 def records(book: Book, kind: str, where: Mapping[str, str] | None = None) -> Listing:

@@ -97,7 +97,8 @@ def metering(ask, clerk):
 def invoicing(ask, clerk):
     household(clerk)  # 5,176 yen, as tests/core/money.py works out
     clerk.enters("old_bills", contract="H-1", month="2026-06", total=5000)
-    assert ask.parallelRun(month="2026-06")["mismatches"][0]["difference"] == 176
+    (mismatch,) = ask.parallelRun(month="2026-06")["mismatches"]["edges"]
+    assert mismatch["node"]["difference"] == 176
     ask.enterCharges(
         charges=[{"customer": "C-1", "date": "2026-06-01", "description": "工事", "amount": 1100}]
     )

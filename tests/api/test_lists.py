@@ -5,7 +5,9 @@ from sqlalchemy import event
 
 from tests.api.test_operations import households, nodes
 from tests.tariffs.books import high_voltage
+from yakkan_api.paging import in_memory
 from yakkan_core.invoicing.issuing import issue_invoices
+from yakkan_core.ledger.chasing import send_letters
 
 CONTRACTS = """query($first: Int) { contracts(first: $first) { edges { node {
     plan { name }
@@ -130,3 +132,32 @@ def test_half_hours_are_summed(api, clerk, by, sums):
         use(from: "2026-06-30", through: "2026-07-02", by: $by) { label kwh missing } } }"""
     found = api.data(query, by=by)["use"]
     assert [(one["label"], float(one["kwh"]), one["missing"]) for one in found] == sums
+
+
+def test_a_list_that_is_worked_out_whole_is_worked_out_once_for_all_its_pages(api, clerk):
+    households(clerk, range(5))
+    old = "".join(f"H-{n:03},2026-06,{10327 - n}\n" for n in range(1, 5))
+    clerk.imports("old_bills", f"contract,month,total\nH-000,2026-06,10327\n{old}")
+    within, ratings = 'parallelRun(month: "2026-06") { %s }', []
+
+    def count(connection, cursor, statement, *rest):
+        ratings.extend(["old_bill"] * ("FROM old_bill" in statement))
+
+    event.listen(clerk.book.store.engine, "before_cursor_execute", count)
+    assert walk(api, "mismatches(", "difference", within) == [1, 2, 3, 4]
+    assert len(ratings) == 1
+    clerk.enters("old_bills", replace=True, contract="H-004", month="2026-06", total=10327)
+    assert walk(api, "mismatches(", "difference", within) == [1, 2, 3]
+
+
+def test_letters_are_paged_newest_first(api, clerk):
+    households(clerk, range(3))
+    issue_invoices(clerk.book, "2026-06", date(2026, 6, 15))
+    for day in (date(2026, 9, 1), date(2026, 10, 1)):
+        send_letters(clerk.book, day)
+    assert walk(api, "letters(", "step") == ["notice"] * 3 + ["reminder"] * 3
+
+
+def test_numbers_are_ordered_as_numbers(book):
+    pages = in_memory([100, -5, 20, -30], [lambda one: one], descending=False)
+    assert [one for _, one in pages.rows(book, None, 9)] == [-30, -5, 20, 100]

@@ -1,10 +1,12 @@
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 
 import pytest
 
 from tests.core.money import household, owed
 from yakkan_api import mutating
 from yakkan_api.schema import answer
+from yakkan_core import retries
 from yakkan_core.book import Book
 from yakkan_core.syncing.history import list_changes
 from yakkan_core.tokens import add_token
@@ -34,6 +36,19 @@ def test_a_retried_payment_is_recorded_once_and_answered_as_before(api, clerk):
         again = answer(restarted.acting_as("api"), PAY, {"key": "k", "amount": 1000})
     assert again.response["data"]["postToLedger"] == first
     assert owed(clerk) == -2000
+
+
+def test_an_answer_expires_after_30_days_and_its_key_never(api, clerk, monkeypatch):
+    def pay(day, key):
+        monkeypatch.setattr(retries, "today", lambda: day)
+        return api.data(PAY, key=key, amount=1000)
+
+    first = pay(date(2026, 7, 1), "k")
+    pay(date(2026, 7, 31), "second")
+    assert pay(date(2026, 7, 31), "k") == first
+    pay(date(2026, 8, 1), "third")
+    assert [one["code"] for one in pay(date(2026, 8, 1), "k")["errors"]] == ["ALREADY_DONE"]
+    assert owed(clerk) == -3000
 
 
 def test_retries_that_race_are_recorded_once(api, clerk):

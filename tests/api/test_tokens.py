@@ -1,5 +1,6 @@
 from graphql import GraphQLEnumType, get_nullable_type, is_list_type, is_required_input_field
 
+from tests.core.syncing.laptops import Laptop, agree
 from yakkan_api.schema import schema
 from yakkan_core.exporting.sqlite_file import export_sqlite
 from yakkan_core.tokens import add_token
@@ -26,6 +27,8 @@ def test_a_token_is_the_author_until_it_is_revoked(api, clerk):
     (listed,) = clerk.runs("token", "list", "--json").json["tokens"]
     assert (listed["token"], listed["access"]) == ("crm", "read-write")
     assert listed["revoked_at"]
+    clerk.book.store.sql("UPDATE token SET made_at = '2026-06-30T16:00:00+00:00'")
+    assert "2026-07-01 01:00" in clerk.runs("token", "list").out
 
 
 def test_a_name_is_held_by_one_token_at_a_time(clerk):
@@ -63,3 +66,38 @@ def test_a_read_only_token_reads_and_every_mutation_refuses_it(api, book):
         kind = field.args["input"].type
         query = f"mutation($input: {kind}) {{ {name}(input: $input) {{ errors {{ code }} }} }}"
         assert api.data(query, input=least(kind)) == {"errors": [{"code": "READ_ONLY_TOKEN"}]}, name
+
+
+def test_only_a_token_that_writes_reads_bank_accounts(api, clerk, tmp_path):
+    (usb := tmp_path / "usb").mkdir()
+    here = Laptop(clerk.book.path, usb)
+    here.enters("customers", customer="C-1", name="見本", account_number="7654321")
+    there = here.joined_by("there.db")
+    for laptop, number in ((here, "7654321"), (there, "7654322")):
+        mandate = {"from_": "2026-06-01", "state": "active", "account_number": number}
+        laptop.enters("mandates", customer="C-1", **mandate)
+    with here.book, there.book:
+        agree(here, there)
+    whose = '[{name: "customer", value: "C-1"}]'
+    shown = [
+        f'record(kind: "customers", key: {whose}) {{ value }}',
+        'records(kind: "mandates") { edges { node { fields { value } } } }',
+        f'recordHistory(kind: "mandates", where: {whose})'
+        " { edges { node { fields { now } } } }",
+        "conflicts { edges { node { sides { values { value } } } } }",
+    ]
+    number = '[{name: "account_number", value: "7654321"}]'
+    refused = [
+        f'record(kind: "customers", key: {number}) {{ value }}',
+        f'records(kind: "customers", where: {number}) {{ totalCount }}',
+        f'recordHistory(kind: "customers", where: {number}) {{ totalCount }}',
+        'requestFile(id: "any")',
+    ]
+    for writes in (True, False):
+        holding(api, add_token(clerk.book, str(writes), writes))
+        for field in shown:
+            assert ("765432" in str(api.data(f"{{ {field} }}"))) == writes, field
+    assert {"value": "見本"} in api.data(f"{{ {shown[0]} }}")
+    for field in refused:
+        (error,) = api.ask(f"{{ {field} }}")["errors"]
+        assert error["extensions"]["code"] == "READ_ONLY_TOKEN", field

@@ -12,13 +12,12 @@ from yakkan_core.exporting.snapshot import Snapshot
 from yakkan_core.exporting.tables import Row, Table, columns, of_records, stored
 from yakkan_core.exporting.views import VIEWS
 from yakkan_core.pricing.figures import list_figures
+from yakkan_core.tokens import BANK_ACCOUNT
 from yakkan_sqlite.tables import collecting
 from yakkan_sqlite.tables.ledger import Waiver
 from yakkan_sqlite.tables.receipts import Receipt, Remittance
 from yakkan_sqlite.tables.relations import CallNote, Letter, Succession
 
-_BANK_ACCOUNT = {"bank_code", "branch_code", "account_type", "account_number", "account_holder"}
-_BANK_ACCOUNT |= {"payer_number", "paid_into"}
 # Who someone is and where they live, and free text, which may tell either.
 _PERSONAL = {"name", "kana", "postal_code", "address", "phone", "email", "addressee"}
 _PERSONAL |= {"supply_point", "site_address", "payer", "member", "reference"}
@@ -123,5 +122,5 @@ def exported_tables(snapshot: Snapshot, bank_accounts: bool) -> list[Table]:
     if selection.anonymous:
         tables = list(map(_anonymous, tables))
     if not bank_accounts:
-        tables = [table.without(_BANK_ACCOUNT) for table in tables]
+        tables = [table.without(BANK_ACCOUNT) for table in tables]
     return [*describing([*VIEWS, *tables]), *tables]

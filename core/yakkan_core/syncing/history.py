@@ -55,6 +55,9 @@ class Version(NamedTuple):
     # `made`, `edited` or `removed`.
     what: str
     fields: list[FieldChange]
+    # The order in which this copy applied its change, and its own place within that.
+    position: int
+    nth: int
 
     def as_json(self) -> dict[str, object]:
         fields = [one._asdict() for one in self.fields]
@@ -65,7 +68,7 @@ def versions_of(store: Store, model: type[Record], keys: list[Key]) -> list[Vers
     """Oldest first. Each edit names the ones before it, so only those changes are read."""
     shape, wanted = shape_of(model), set(keys)
     stamps = {stamp for live in load_live(store, model, keys).values() for stamp in live[EXISTS]}
-    found: list[tuple[int, Version]] = []
+    found: list[Version] = []
     read: set[str] = set()
     while unread := stamps - read:
         read |= unread
@@ -75,7 +78,7 @@ def versions_of(store: Store, model: type[Record], keys: list[Key]) -> list[Vers
             listed = (
                 edits for part in parts for kind, edits in part.edits if kind == shape.table.name
             )
-            for edit in (edit for edits in listed for edit in edits):
+            for nth, edit in enumerate(edit for edits in listed for edit in edits):
                 key, now, supersedes, was = edit
                 if key in wanted:
                     stamps.update(supersedes)
@@ -84,9 +87,9 @@ def versions_of(store: Store, model: type[Record], keys: list[Key]) -> list[Vers
                         for name in (was or {} if now is None else now)
                     ]
                     named = dict(zip(shape.key, key, strict=True))
-                    version = Version(author, named, edit.what, fields)
-                    found.append((change.position or 0, version))
-    return [version for _, version in sorted(found, key=lambda pair: pair[0])]
+                    place = (change.position or 0, nth)
+                    found.append(Version(author, named, edit.what, fields, *place))
+    return sorted(found, key=lambda version: version.position)
 
 
 @action
