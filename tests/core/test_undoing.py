@@ -10,6 +10,7 @@ from yakkan_core.metering.staging import slot_name
 from yakkan_core.pricing.terms import terms_text
 from yakkan_sqlite import journal
 from yakkan_sqlite.tables.closing import Closed
+from yakkan_sqlite.tables.collecting import Request, RequestLine
 from yakkan_sqlite.tables.ledger import Posting
 from yakkan_sqlite.tables.pricing import SpotDay
 
@@ -56,6 +57,10 @@ def refused(clerk, id):
         *(
             (kind, template(kind))
             for kind in ("readings", "payments", "indices", "terms", "demand", "calendar")
+        ),
+        *(
+            (kind, template(kind))
+            for kind in ("estimates", "mandates", "agencies", "members", "settings")
         ),
     ],
     ids=lambda value: value[:9],
@@ -114,6 +119,7 @@ def test_a_reading_keeps_its_contract(clerk):
         ("indices", "series,month,value\nsurcharge,2026-06,4"),
         ("indices", "series,month,value\nsubsidy_low,2026-06,0"),
         ("changes", "contract,from,amperes\nH-1,2026-05-12,40"),
+        ("settings", "setting,value\nsubsidy,off"),
         ("charges", "customer,date,description,amount\nC-1,2026-06-01,Fee,500"),
     ],
     ids=lambda value: value[:9],
@@ -179,3 +185,40 @@ def test_a_payment_never_leaves_a_closed_month(clerk):
     with clerk.book.change("close") as change:
         change.put(Closed, [{"entry": clerk.book.store.find(Posting)[0].id, "month": "2026-06"}])
     assert refused(clerk, id) == "2026-06"
+
+
+def test_a_map_is_forgotten_with_its_import(clerk):
+    before, text = records(clerk), READING.format(260, "").replace("kwh", "数量")
+    undo_import(clerk.book, imported(clerk, "readings", text, maps={"数量": "kwh"}))
+    assert records(clerk) == before
+
+
+def test_an_invoice_keeps_its_estimate(clerk):
+    id = imported(clerk, "estimates", template("estimates"))
+    number = issue(clerk)
+    assert refused(clerk, id) == number
+
+
+@pytest.mark.parametrize(("kind", "method"), [("mandates", "debit"), ("members", "card")])
+def test_a_request_keeps_its_details_until_it_is_cancelled(clerk, kind, method):
+    id = imported(clerk, kind, template(kind))
+    request = {"id": "R", "method": method, "day": "2026-07-27", "head": "{}"}
+    line = {"request": "R", "line": 1, "customer": "C-1", "account": "", "reference": "1"}
+    with clerk.book.change("request") as change:
+        change.put(Request, [request])
+        change.put(RequestLine, [line | {"amount": 1, "invoices": "[]", "body": "{}"}])
+    assert refused(clerk, id) == "R"
+    with clerk.book.change("cancel") as change:
+        change.put(Request, [{"id": "R", "cancelled": "yes"}])
+    assert undo_import(clerk.book, id).removed == 1
+
+
+def test_a_member_keeps_its_agency(clerk):
+    id = imported(clerk, "agencies", template("agencies"))
+    clerk.enters("members", customer="C-1", member="M-1", agency="見本収納")
+    assert refused(clerk, id).startswith("member C-1")
+
+
+def test_receipts_are_set_aside_instead(clerk):
+    ran = clerk.runs("undo", imported(clerk, "receipts", template("receipts")))
+    assert ran.status == 1 and "yakkan transfers aside" in ran.err

@@ -108,6 +108,17 @@ _ON_PLAN = (
     " UNION SELECT contract FROM contract_change WHERE plan = undone.plan)"
 )
 
+
+def _requested(condition: str) -> Dependence:
+    return Dependence(
+        "fault.depended_on.requests",
+        "SELECT id FROM request JOIN request_line AS line ON line.request = request.id"
+        " JOIN undone ON undone.customer = line.customer AND undone.account IN ('', line.account)"
+        f" WHERE request.version IN later AND cancelled IS NULL AND {condition}",
+    )
+
+
+# Not `receipt`: another machine may be matching one, so it is set aside and never removed.
 DEPENDENCE: dict[str, tuple[Dependence, ...]] = {
     "customer": (*_named_by("customer"),),
     "account": (*_named_by("customer", "account"),),
@@ -115,6 +126,7 @@ DEPENDENCE: dict[str, tuple[Dependence, ...]] = {
     "contract_change": (_billed(f"{_SAME} AND since <= close"),),
     "event": (_billed(f"{_SAME} AND since < close"),),
     "reading": (_metered("read_on"), _ESTIMATED),
+    "estimate": (_metered("read_on"),),
     "run": (_metered(_RUN_CLOSE), _ESTIMATED),
     "demand": (_billed(f"{_SAME} AND bill.month >= undone.month"),),
     "reading_date": (
@@ -131,6 +143,10 @@ DEPENDENCE: dict[str, tuple[Dependence, ...]] = {
     "charge": (_CHARGED,),
     # Only an old system's invoices are ever imported.
     "invoice": (_CLOSED, _PAID),
+    "mandate": (_requested("method = 'debit' AND since <= day"),),
+    "member": (_requested("method <> 'debit'"),),
+    "agency": (*_named_by("agency"),),
+    "setting": (_billed("undone.name = 'subsidy'"),),
     "old_bill": (),
     "customer_change": (),
     "call_note": (),

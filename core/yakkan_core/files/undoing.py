@@ -119,6 +119,8 @@ class _Undoing:
         )
 
     def take_back(self, kind: str, edits: Sequence[Edit]) -> None:
+        if kind == "receipt":
+            raise refusal("fault.not_undoable.receipts", "id")
         if kind not in DEPENDENCE:
             raise refusal("fault.not_undoable", "id", kind=kind)
         model = record_kinds()[kind]
