@@ -58,8 +58,14 @@ def _print_understanding(report: "Report") -> None:
             print(f"  {text('cli.import.labelled', labels=file.labels)}")
 
 
+def _warn(report: "Report") -> None:
+    from yakkan_core.files.repeats import without_repeats
+
+    warn(without_repeats(report.warnings))
+
+
 def print_report(report: "Report", as_json: bool, faults: Sequence[Fault] = ()) -> None:
-    warn(report.warnings)
+    _warn(report)
     if report.rejected:
         tell(text("cli.import.rejected", count=report.rejected, files=", ".join(report.rejects)))
     for fault in faults:
@@ -106,7 +112,7 @@ def import_(
             report = import_files(book, kind, files, replace, dry_run, progress, **options)
     except RefusedEntry as refused:
         if not (dry_run and refused.report.files):
-            warn(refused.report.warnings[:20])
+            _warn(refused.report)
             raise
         print_report(refused.report, as_json, refused.faults)
         raise typer.Exit(1) from None

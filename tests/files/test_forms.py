@@ -280,3 +280,59 @@ def test_jepx_variants_give_what_their_clean_form_gives(clerk, tmp_path, name):
                 for book in (clerk.book, other)
             )
             assert ours and ours == theirs
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        CLEAN.replace("kwh", "使用量kWh"),
+        CLEAN.replace("kwh", "使用量 千kWh").replace("1260", "1.26"),
+        *(
+            f"{title}\n{CLEAN.replace('1260', '1.26')}"
+            for title in ("（単位：円、千kWh）", "電力量単位：MWh", "千kWh単位")
+        ),
+        "年間使用量(MWh),15.1\n" + CLEAN,
+        CLEAN + "H-1 集計,,,1260\n6月計,,,1260\n合計（1件）,,,1260\n※金額(円)は税込\n以上",
+        CLEAN.replace("kwh", "kwh,max_kw,month").replace("1260", "1260,－,-"),
+    ],
+)
+def test_units_totals_footnotes_and_dashes_as_clerks_write_them(clerk, text):
+    clerk.imports("readings", text)
+    assert usage(clerk) == ["1260"]
+
+
+def test_what_may_hide_a_value_is_never_passed_over_in_silence(clerk):
+    assert refusals(clerk, CLEAN.replace("1260", "-").encode()) == [(2, "bad_number")]
+    footnoted, rejects = f"{CLEAN}※単位：MWh".encode(), clerk.folder / "rejects.csv"
+    assert refusals(clerk, footnoted, rejects=rejects) == [(3, "late_unit")]
+    unheaded = CLEAN.replace("kwh", ",kwh").replace("1260", "取消,1260")
+    (warning,) = clerk.imports("readings", unheaded).warnings
+    assert (warning.row, warning.reason.args) == (2, {"place": "4"})
+    assert clerk.imports("customers", "name,customer\n見本設計,0012").added == 1
+
+
+def test_a_failed_formula_is_no_name(clerk):
+    rows = [["customer", "name"], ["#N/A", "見本"], ["C-2", "=A1"]]
+    faults = [(2, "bad_text.formula"), (3, "bad_text.formula")]
+    assert refusals(clerk, workbook(rows), "customers") == faults
+    assert refusals(clerk, b"customer,name\nC-2,#REF!", "customers") == faults[:1]
+
+
+@pytest.mark.parametrize(("stored", "percent"), [(0.95, "95"), (1, "100"), (98, "98")])
+def test_excel_keeps_a_percentage_as_a_share(clerk, stored, percent):
+    rows = [[*HEADER, "力率"], ["H-1", "2026/5/12", "2026/6/12", 1, stored]]
+    import_files(clerk.book, "readings", [saved(clerk, workbook(rows))])
+    assert list_records(clerk.book, "readings")[0]["power_factor"] == percent
+
+
+def test_a_warning_that_repeats_is_counted(clerk):
+    rows = "".join(f"C-1,2099-01-{day:02},100\n" for day in range(1, 31))
+    ran = clerk.runs("import", "payments", clerk.file(f"customer,date,amount\n{rows}"), "--json")
+    assert (ran.err.count("\n"), len(ran.json["warnings"])) == (4, 30)
+    assert "27 more" in ran.err
+
+
+def test_listed_settings_import_again_with_their_maps(clerk):
+    clerk.imports("readings", CLEAN.replace("kwh", "数量"), maps={"数量": "kwh"})
+    assert clerk.imports("settings", clerk.runs("list", "settings", "--csv").out).unchanged == 1
+    assert refusals(clerk, b"setting,value\nmap x,[1]", "settings") == [(2, "not_one_of")]

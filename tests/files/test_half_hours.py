@@ -17,6 +17,8 @@ LABELS = {
     "starts": STARTS,
     "ends": ENDS,
     "spans": [f"{start}～{end}" for start, end in zip(STARTS, ENDS, strict=True)],
+    "since": [f"{start}～" for start in STARTS],
+    "until": [f"～{end}" for end in ENDS],
     "codes": [str(code) for code in range(1, 49)],
     "drifted": ["0:00:00", "00:29:59.997", *STARTS[2:]],
 }
@@ -122,3 +124,30 @@ def test_a_rejected_half_hour_keeps_its_labelling(clerk):
     assert read(clerk, long(ENDS).replace(",0.02\n", ",x\n"), rejects=rejects)[1] is None
     clerk.imports("intervals", rejects.read_text("utf-8-sig").replace(",x,", ",0.02,"))
     assert held(clerk) == KWH
+
+
+@pytest.mark.parametrize("is_long", [True, False])
+def test_excel_keeps_the_days_end_as_a_date_in_1900(clerk, is_long):
+    ends, book = [(slot + 1) / 48 for slot in range(48)], openpyxl.Workbook()
+    rows = [["日付", *ends], [DAY, *KWH]]
+    if is_long:
+        rows = [["日付", "時刻", "使用量"], *zip([DAY] * 48, ends, KWH, strict=True)]
+    for row in rows:
+        book.active.append(row)
+    for cell in book.active["B" if is_long else 1][1:]:
+        cell.number_format = "h:mm"
+    book.save(clerk.folder / "ends.xlsx")
+    import_files(clerk.book, "intervals", [clerk.folder / "ends.xlsx"], contract="H-1")
+    assert held(clerk) == KWH
+
+
+def test_a_time_with_a_day_of_its_own_must_be_on_the_rows_date(clerk):
+    assert refused(clerk, long([f"1970-01-01 {one}" for one in STARTS])) == {"ambiguous.day"}
+    assert read(clerk, long([f"2026-06-01 {one}" for one in STARTS])) == KWH
+
+
+def test_kilowatts_in_the_title_are_refused_and_other_titles_passed(clerk):
+    assert refused(clerk, f"単位：kW\n{wide(STARTS)}") == {"bad_number.unit"}
+    text = "契約電力(kW),500" + "," * 49 + f"\n{wide(STARTS)}"
+    (warning,) = clerk.imports("intervals", text, contract="H-1").warnings
+    assert (warning.column, held(clerk)) == ("合計", KWH)

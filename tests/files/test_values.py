@@ -37,6 +37,10 @@ DAYS += " ２０２６／６／１ ㋿8年6月1日"
         (values.kwh, "2.6e2", 260),
         (values.amperes, "３０Ａ", 30),
         *((values.yen, one, 10327) for one in ("¥10,327", "\\10327", "￥10,327", "10,327円")),
+        (values.yen, "10327.000", 10327),
+        (values.yen, "1.500千円", 1500),
+        (values.day_of_month, "毎月12日", 12),
+        (values.day_of_month, "末日", 31),
         (values.signed_yen, "▲¥220", -220),
         (values.power_factor, "95％", 95),
         (values.rate, "80%", Decimal("0.8")),
@@ -57,6 +61,7 @@ def test_what_people_write_is_read(parse, typed, value):
     ("parse", "typed", "said"),
     [
         (values.day, "01/02/2026", "as 2026-01-02 or as 2026-02-01"),
+        (values.yen, "12.000", "as 12 or as 12000"),
         (values.day, "8.6.1", "as 2008-06-01 or as 2026-06-01"),
         (values.day, "2026-06-11 24:00", "not a date"),
         (values.month, "2026.1", "as 2026-01 or as 2026-10"),

@@ -59,3 +59,10 @@ def powers_to(unit: str) -> Mapping[str, int]:
 
 def is_unit(typed: str) -> bool:
     return any(unit_text(typed) in powers for powers in _data()["units"].values())
+
+
+def is_multiple(typed: str) -> bool:
+    """Such as 千円 or Wh, where 円 and kWh are not."""
+    return any(
+        powers.get(unit_text(typed)) for key, powers in _data()["units"].items() if key != "rate"
+    )

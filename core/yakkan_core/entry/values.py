@@ -29,6 +29,8 @@ _DIGITS = re.compile(
     r"(([0-9]+|[1-9][0-9]{0,2}(,[0-9]{3})+)(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?"
 )
 _ROUNDED_BY_EXCEL = re.compile(r"[0-9](\.[0-9]+)?[eE]\+[0-9]{2}|[0-9]\.[0-9]+[eE][0-9]{2}")
+# What a formula that failed leaves in its cell, and in a CSV file saved from it.
+_EXCEL_ERRORS = ("#N/A", "#VALUE!", "#REF!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "#SPILL!")
 
 
 class Unreadable(ValueError):
@@ -69,6 +71,8 @@ def words(typed: str) -> str:
         raise Unreadable("fault.bad_text", value=ascii(typed[:40]))
     if "\ufffd" in typed:
         raise Unreadable("fault.bad_text.lost", value=typed[:40])
+    if typed in _EXCEL_ERRORS:
+        raise Unreadable("fault.bad_text.formula", value=typed)
     if len(typed) > LONGEST_TEXT:
         raise Unreadable("fault.bad_text.long", most=LONGEST_TEXT)
     return typed
@@ -130,7 +134,11 @@ class Number(Generic[T]):
             # A spreadsheet keeps what it shows as 80% as 0.8.
             raise _two_ways(typed, f"{plain(number)}%", f"{plain(number * 100)}%")
         sign, figures, exponent = number.as_tuple()
-        number = Decimal((sign, figures, int(exponent) + self._power(unit or self.stated, typed)))
+        power = self._power(unit or self.stated, typed)
+        if self.unit == "yen" and not power and exponent == -3 and 1 <= abs(number) < 1000:
+            # Yen have no thousandths: the point of 12.000 may be a slip for the comma beside it.
+            raise _two_ways(typed, plain(number), plain(number * 1000))
+        number = Decimal((sign, figures, int(exponent) + power))
         if number.copy_abs() >= 10**12:
             raise Unreadable("fault.bad_number", value=typed)
         text = f"{number:f}"
@@ -183,7 +191,15 @@ def whole(low: int, high: int, unit: str = "") -> Number[int]:
 
 
 yen = whole(1, 999_999_999_999, "yen")
-day_of_month = whole(1, 31, "days")
+
+
+class _DayOfMonth(Number[int]):
+    def __call__(self, typed: str) -> int:
+        bare = typed.removeprefix("毎月").strip()
+        return super().__call__("31" if bare in ("末", "末日", "月末") else bare or typed)
+
+
+day_of_month = _DayOfMonth(whole(1, 31).check, "days")
 
 
 def _not_zero(number: Decimal, typed: str) -> int:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from yakkan_core.entry.columns import Column
 from yakkan_core.entry.entering import Entry
 from yakkan_core.entry.spellings import folded, gist, is_unit, listed, meanings
+from yakkan_core.entry.values import Number
 from yakkan_core.messages import section
 from yakkan_core.refusal import refusal
 from yakkan_sqlite.journal import digest
@@ -16,6 +17,7 @@ from yakkan_sqlite.tables.journal import Setting
 
 # The column in which a file of rejected rows says why.
 REASON = "yakkan_reason"
+_LONGEST_UNIT = 8
 _BRACKETS = re.compile(r"(.+?)\s*[(\[【〔]\s*(?:単位\s*:?\s*)?([^()\[\]【】]*?)\s*[)\]】〕]")
 
 
@@ -75,8 +77,19 @@ class Headers:
             return Meaning(self._columns(ours) if ours else (), stated or unit, mapped=True)
         if columns := self._columns(header):
             return Meaning(columns)
+        if not inside:
+            return self._before_a_unit(folded(header[:200]).strip())
         doubtful = not unit and gist(inside) not in listed("remarks")
-        return Meaning(self._columns(base), unit, doubtful=doubtful) if inside else Meaning()
+        return Meaning(self._columns(base), unit, doubtful=doubtful)
+
+    def _before_a_unit(self, header: str) -> Meaning:
+        """使用量kWh. The A of 使用量A is no unit of use, so that header stays unknown."""
+        for cut in range(max(1, len(header) - _LONGEST_UNIT), len(header)):
+            if is_unit(unit := header[cut:].strip()):
+                parsers = [one.parse for one in self._columns(header[:cut])]
+                if parsers and all(isinstance(one, Number) and one.takes(unit) for one in parsers):
+                    return Meaning(self._columns(header[:cut]), unit)
+        return Meaning()
 
     def _name(self, header: Sequence[str]) -> str:
         """An answer holds for the same set of headers: 数量 may mean another thing elsewhere."""

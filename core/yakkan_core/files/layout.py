@@ -4,14 +4,16 @@ import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from yakkan_core.entry.columns import Column, Origin, Row
 from yakkan_core.entry.entering import Entry
 from yakkan_core.entry.hints import Understood
-from yakkan_core.entry.spellings import folded, gist, is_unit, listed, meanings
-from yakkan_core.entry.values import Number, Unreadable, code
+from yakkan_core.entry.spellings import folded, meanings
+from yakkan_core.entry.values import Number, Unreadable, code, kilowatts, words
+from yakkan_core.files import margins
 from yakkan_core.files.headers import REASON, Headers, Meaning, bracketed
 from yakkan_core.files.tables import NumberCell, Table, unreadable
 from yakkan_core.messages import Note, note
@@ -19,11 +21,10 @@ from yakkan_core.refusal import Fault, Refused
 
 _Rows = Iterator[tuple[int, list[str]]]
 _TITLE_ROWS = 50
-_TITLE_UNIT = re.compile(r"(?:単位|units?)\s*[:=は]?\s*([^\s,()、。]+)|[(\[]([^()\[\]]+)[)\]]")
-_MAY_BE_TOTAL = re.compile("計|[Tt][Oo][Tt][Aa][Ll]|[Ss][Uu][Mm]").search
-_AMOUNT = re.compile(r"[-▲△¥\\]*([0-9][0-9,.]*\D{0,4})?")
 # How a cell is kept from being taken for a number or a formula.
 _GUARDED = re.compile(r"""="(.*)"|'('*(?:[-=+@＝＋－＠].*|[0-9][-0-9]*))""")
+_SHARE = re.compile(r"1|0\.[0-9]+").fullmatch
+_DASHES = frozenset("-－−‐–—―ーｰ─")
 
 
 class Layout(NamedTuple):
@@ -38,7 +39,18 @@ class Layout(NamedTuple):
         return next((at for at, column in self.columns if column.name == name), None)
 
     def cells(self, row: list[str]) -> list[tuple[Column, str]]:
-        return [(column, _unguarded(row[at])) for at, column in self.columns]
+        return [(column, _said(column, row[at])) for at, column in self.columns]
+
+
+def _said(column: Column, cell: str) -> str:
+    """A dash is a blank, but not in text, nor for kWh: Excel also shows 0 as a dash."""
+    if cell.strip() in _DASHES and column.parse is not words and _unit_of(column) != "kWh":
+        return ""
+    return _unguarded(cell)
+
+
+def _unit_of(column: Column) -> str:
+    return column.parse.unit if isinstance(column.parse, Number) else ""
 
 
 def _unguarded(cell: str) -> str:
@@ -78,13 +90,13 @@ def laid_out(
         del seen[seen.index(likeliest) + 1 :]
     number, header, meant, _ = seen.pop()
     under = list(islice(filled, 1))
-    if under and _is_units(under[0][1], meant):
-        units = chain((_unit_in(cell) for cell in under.pop()[1]), [""] * len(meant))
+    if under and margins.is_units(under[0][1], meant):
+        units = chain(map(margins.unit_in, under.pop()[1]), [""] * len(meant))
         meant = [
             one._replace(unit=one.unit or unit) for one, unit in zip(meant, units, strict=False)
         ]
     sheet = _Sheet(entry, Understood(table.name, table.form, number, {}, []), header)
-    sheet.name_columns(meant, _title_units([one[1] for one in seen]), warn_of_others)
+    sheet.name_columns(meant, margins.title_units([one[1] for one in seen]), warn_of_others)
     if site:
         sheet.add_contract(site)
     sheet.require(required)
@@ -105,35 +117,6 @@ def has_header(entry: Entry, rows: Iterable[tuple[int, list[str]]]) -> bool:
     filled = (cells for _, cells in rows if any(map(str.strip, cells)))
     known = ([one.columns for one in headers.meanings(cells)] for cells in filled)
     return any(sum(map(bool, columns)) > 1 for columns in islice(known, _TITLE_ROWS))
-
-
-def _unit_in(cell: str) -> str:
-    unit = folded(cell).strip().strip("()[]【】")
-    return unit if is_unit(unit) else ""
-
-
-def _is_units(cells: list[str], meant: list[Meaning]) -> bool:
-    """Only dashes; or units and remarks, with a unit under some column of numbers."""
-    words = [cell for cell in cells if gist(cell) not in ("", "単位", "unit", "units")]
-    if not any(map(gist, cells)):
-        return True
-    return all(_unit_in(cell) or gist(cell) in listed("remarks") for cell in words) and any(
-        _unit_in(cell) and one.columns and isinstance(one.columns[0].parse, Number)
-        for cell, one in zip(cells, meant, strict=False)
-    )
-
-
-def _title_units(titles: list[list[str]]) -> list[str]:
-    """Such as 単位：千円, which holds for each column that it fits."""
-    text = " ".join(folded(cell).lower() for cells in titles for cell in cells)
-    text = re.sub(r"[(\[](?=単位|unit)", " ", text).replace("]", ")")
-    found = (one or other for one, other in _TITLE_UNIT.findall(text))
-    return [unit for unit in found if is_unit(unit)]
-
-
-def _is_total(cells: list[str]) -> bool:
-    label, *others = (folded(cell).strip() for cell in cells if cell.strip())
-    return gist(label) in listed("totals") and all(map(_AMOUNT.fullmatch, others))
 
 
 def _cut_at_a_comma(cells: list[str]) -> bool:
@@ -157,8 +140,11 @@ class _Sheet:
     def _warn(self, header: str, reason: Note, row: int | None = None) -> None:
         self._entry.report.warnings.append(self._at(header, reason, row))
 
-    def name_columns(self, meant: list[Meaning], title_units: list[str], warn: bool) -> None:
+    def name_columns(self, meant: list[Meaning], titled: margins.TitleUnits, warn: bool) -> None:
         sure = {one.columns[0].field for one in meant if len(one.columns) == 1 and not one.doubtful}
+        # kW above a table with no column for it is about the kWh: they are demand, not use.
+        has_kw = any(_unit_of(column) == "kW" for one in meant for column in one.columns)
+        demand = "" if has_kw else next(filter(kilowatts.takes, titled.stated), "")
         for at, (cell, meaning) in enumerate(zip(self._header, meant, strict=True)):
             cell, names = cell.strip(), [one.name for one in meaning.columns]
             unsure = meaning.doubtful or len(names) > 1
@@ -171,13 +157,14 @@ class _Sheet:
             elif other := self.headers.get(meaning.columns[0].field):
                 self._faults.append(self._at(cell, note("fault.repeated_column", other=other)))
             else:
-                self._name(at, cell, meaning, title_units)
+                self._name(at, cell, meaning, titled, demand)
 
-    def _name(self, at: int, cell: str, meaning: Meaning, title_units: list[str]) -> None:
+    def _name(
+        self, at: int, cell: str, meaning: Meaning, titled: margins.TitleUnits, demand: str
+    ) -> None:
         (column,), unit = meaning.columns, meaning.unit
         if isinstance(parse := column.parse, Number):
-            fitting = [one for one in dict.fromkeys(title_units) if parse.takes(one)]
-            unit = unit or ", ".join(fitting)
+            unit = unit or ", ".join(titled.fitting(parse)) or demand * (parse.unit == "kWh")
             try:
                 column = replace(column, parse=parse.given_in(unit))
             except Unreadable as wrong:
@@ -210,31 +197,38 @@ class _Sheet:
 
     def doubt_title(self, number: int, cells: list[str], required: Sequence[Column]) -> None:
         """Sorting a sheet can leave records above its header."""
-        fields = {name for one in required for name in (one.field, one.unless)}
+        fields = {name for one in required for name in (one.field, one.unless)} or {"date"}
         needed = [(at, one) for at, one in self.columns if one.field in fields]
         with suppress(Unreadable, IndexError):
             for at, column in needed:
                 column.parse(cells[at].strip() or "\0")
-            if len(cells) >= self._width > 1:
+            if needed and len(cells) >= self._width > 1:
                 self._warn("", note("warning.above_header"), number)
 
     def rows(self, origin: Origin, source: _Rows) -> _Rows:
         entry, width, header = self._entry, self._width, self._header[: self._width]
         left_out = entry.hints.left_out.get(origin.file, {})
-        words = {cell for cell in header if cell.strip()}
-        codes = [at for at, one in self.columns if one.parse is code and at < width]
-        codes = codes if self.understood.form.startswith("Excel") else []
+        heads = {cell for cell in header if cell.strip()}
+        unheaded = [at for at, cell in enumerate(header) if not cell.strip()]
+        from_excel = self.columns if self.understood.form.startswith("Excel") else []
+        codes = [at for at, one in from_excel if one.parse is code and at < width]
+        percents = [at for at, one in from_excel if _unit_of(one) == "%"]
+        may_be_margin, watched = margins.may_be_margin, bool(unheaded or codes or percents)
         for number, cells in source:
             first = cells[0] if cells else ""
             if not first.strip() and not (first := next(filter(str.strip, cells), "")):
                 continue
-            if first in words and set(filter(str.strip, cells)) == words:
+            if first in heads and set(filter(str.strip, cells)) == heads:
                 if cells[:width] != header:
                     raise unreadable(origin.file, "fault.second_header", number)
                 continue
-            if _MAY_BE_TOTAL(first) and _is_total(cells):
-                self._warn("", note("warning.total_row"), number)
+            if may_be_margin(first) and (key := margins.margin_warning(cells)):
+                if key == "warning.footnote" and (unit := margins.late_unit(cells)):
+                    raise unreadable(origin.file, "fault.late_unit", number, unit=unit)
+                self._warn("", note(key), number)
                 continue
+            if watched:
+                self._watch(number, cells, unheaded, codes, percents)
             if number in left_out:
                 given = [entry.hints.contract or ""] * (len(self.understood.header) - width)
                 kept = [*(cells + [""] * width)[:width], *given, *cells[width:]]
@@ -242,12 +236,29 @@ class _Sheet:
                 continue
             if len(cells) != width and (cells := self._squared(origin, number, cells)) == []:
                 continue
-            for at in codes and [at for at in codes if isinstance(cells[at], NumberCell)]:
-                self._warn(header[at], note("warning.code_as_number"), number)
-                codes.remove(at)
             if self._contract_at is not None:
                 cells = self._with_contract(origin, number, cells, self._contract_at)
             yield number, cells
+
+    def _watch(
+        self,
+        number: int,
+        cells: list[str],
+        unheaded: list[int],
+        codes: list[int],
+        percents: list[int],
+    ) -> None:
+        """Each column is warned of once, and then taken off its list."""
+        for at in (*unheaded, *codes, *percents):
+            cell = cells[at] if at < len(cells) else ""
+            if at in unheaded and cell.strip():
+                self._warn("", note("warning.ignored_column.unheaded", place=at + 1), number)
+                unheaded.remove(at)
+            elif at in codes and isinstance(cell, NumberCell):
+                self._warn(self._header[at], note("warning.code_as_number"), number)
+                codes.remove(at)
+            elif at in percents and isinstance(cell, NumberCell) and _SHARE(cell):
+                cells[at] = f"{Decimal(cell).scaleb(2):f}%"  # Excel keeps 95% as 0.95
 
     def _squared(self, origin: Origin, number: int, cells: list[str]) -> list[str]:
         width = self._width

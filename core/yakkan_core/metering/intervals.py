@@ -225,7 +225,10 @@ class _Long:
 
     def _texts(self, cells: list[str]) -> tuple[str, str]:
         when = cells[self._when_at]
-        if self._date_at is None or _has_day(when):
+        if self._date_at is None:
+            return when, ""
+        if _has_day(when):
+            _check_same_day(cells[self._date_at], when)
             return when, ""
         if not when.strip():
             raise values.Unreadable("fault.required")
@@ -251,6 +254,15 @@ class _Long:
 @lru_cache(maxsize=8192)
 def _has_day(typed: str) -> bool:
     return len(typed.strip()) > 7 and labels.label_in(typed[:100]) is None
+
+
+@lru_cache(maxsize=8192)
+def _check_same_day(day: str, when: str) -> None:
+    """Some programs save a bare time with a day of their own. An end may be on the next day."""
+    if day.strip():
+        one, other = values.day(day.strip()), labels.stamp_in(when, "")[0]
+        if abs((other - one).days) > 1:
+            raise values.Unreadable("fault.ambiguous.day", value=when, day=one)
 
 
 @lru_cache(maxsize=8192)

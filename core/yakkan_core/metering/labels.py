@@ -13,6 +13,8 @@ from yakkan_tariffs.usage import SLOTS
 
 _DAY = 24 * 60
 _HALF = timedelta(minutes=30)
+# Excel keeps the time 24:00 as midnight on its day 1, in either of its calendars.
+_EXCEL_DAY_ONE = re.compile(r"(1900[-/]0?1[-/]0?1|1904[-/]0?1[-/]0?2)(0?0:00(:00)?)?")
 
 
 class Label(NamedTuple):
@@ -35,6 +37,8 @@ class Label(NamedTuple):
 @lru_cache(maxsize=1024)
 def label_in(typed: str) -> Label | None:
     text = re.sub(r"\s", "", values.bare_hyphens(typed))
+    if _EXCEL_DAY_ONE.fullmatch(text):
+        return Label("clock", _DAY)
     if found := re.fullmatch(r"(?:コマ|時刻コード)?([0-9]{1,2})(?:\.0)?(?:コマ目?)?", text):
         return Label("code", int(found[1]) * 30 - 30) if 1 <= int(found[1]) <= SLOTS else None
     text = re.sub(r"(?<![0-9:.])([0-9]{2})([0-9]{2})(?![0-9:])", r"\1:\2", text)
@@ -43,6 +47,10 @@ def label_in(typed: str) -> Label | None:
     match ends:
         case [int(minutes)]:
             return Label("clock", minutes)
+        case [int(first), None] if text[-1] in "~〜" and first < _DAY:
+            return Label("span", first)
+        case [None, int(last)] if text[0] in "~〜":
+            return Label("span", (last - 30) % _DAY)
         case [int(first), int(last)] if first < _DAY:
             # 0:00-0:29 is a half-hour too.
             return Label("span", first, (last - first + (last % 30 == 29)) % _DAY)
