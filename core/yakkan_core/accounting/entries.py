@@ -57,9 +57,16 @@ def closed_through(store: Store) -> str | None:
     return last[0].month if last else None
 
 
+def _sales(taxable: int, tax: int) -> list[Leg]:
+    """A row cannot hold more tax than yen, yet a correction may move the tax alone."""
+    if min(taxable, 0) <= tax <= max(taxable, 0):
+        return [Leg("receivable", "sales", taxable, tax)]
+    return [Leg("receivable", "sales", tax, tax), Leg("receivable", "sales", taxable - tax)]
+
+
 def _of_invoice(invoice: Invoice) -> LedgerEntry:
     legs = [
-        Leg("receivable", "sales", invoice.taxable, invoice.tax),
+        *_sales(invoice.taxable, invoice.tax),
         Leg("receivable", "interest", invoice.interest),
         Leg("receivable", "untaxed", invoice.total - invoice.taxable - invoice.interest),
     ]

@@ -1,8 +1,10 @@
 """Putting issued bills right. A correction is a new document; nothing issued is touched."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -20,7 +22,7 @@ from yakkan_core.invoicing.charges import Extra, known_by
 from yakkan_core.invoicing.differences import Correction, differences, issued_months
 from yakkan_core.invoicing.documents import InvoiceView, invoice_views
 from yakkan_core.invoicing.freezing import Press, Row
-from yakkan_core.invoicing.standing import revisions_of
+from yakkan_core.invoicing.standing import revisions_of, tax_rates_of
 from yakkan_core.ledger.balances import left_on
 from yakkan_core.ledger.identities import next_id
 from yakkan_core.ledger.interest import Level, interest_given_back
@@ -31,6 +33,7 @@ from yakkan_sqlite.store import as_json
 from yakkan_sqlite.tables.invoices import Invoice, IssuedBill
 from yakkan_sqlite.tables.ledger import Charge
 from yakkan_tariffs.money import tax_within
+from yakkan_tariffs.months import month_of, shift
 
 SETTLEMENTS = ("now", "carry", "waive")
 
@@ -135,6 +138,10 @@ def _settled(
         waived, amount = waived - taken_back, amount + taken_back
         if settle == "waive" or one.customer in left:
             settle = "now"
+    # What is carried bears the next invoice's rate, and only a document settled now states tax.
+    ahead = {press.tax_rate(shift(month_of(press.day), months)) for months in (0, 1)}
+    if one.retaxed or (settle == "carry" and ahead != {press.tax_rate(one.month)}):
+        settle = "now"
     bills = [press.frozen(_payer(one), bill, one.why) for bill in one.now_bills]
     bills = bills or [_emptied(one.revisions[-1].bills[0], one)]
     bills[0]["waived"] = waived
@@ -163,15 +170,17 @@ def _documents(
             one.correction.now - one.bills[0]["waived"], sum(b["interest_base"] for b in one.bills)
         )
         for one in settled
-        if one.amount < 0
+        if one.amount < 0 or one.correction.retaxed
     }
     back = interest_given_back(press.book.store, customers, lowered) if lowered else {}
 
-    def document_key(one: _Settled) -> tuple[Payer, str]:
-        return _payer(one.correction), one.settlement
+    def document_key(one: _Settled) -> tuple[Payer, str, Decimal]:
+        return _payer(one.correction), one.settlement, press.tax_rate(one.correction.month)
 
     made = []
-    for (payer, settlement), group in groupby(sorted(settled, key=document_key), document_key):
+    for (payer, settlement, rate), group in groupby(
+        sorted(settled, key=document_key), document_key
+    ):
         listed = list(group)
         extras = [
             extra
@@ -181,13 +190,13 @@ def _documents(
         amount, interest = sum(one.amount for one in listed), sum(extra.amount for extra in extras)
         sums = dict.fromkeys(("total", "taxable", "tax", "interest"), 0)
         if settlement == "now":
-            tax = _tax_difference(press, listed)
+            tax = _tax_difference(press, listed, rate)
             sums = {"total": amount + interest, "taxable": amount, "tax": tax, "interest": interest}
         due = press.due(payer, [bill for one in listed for bill in one.correction.now_bills])
         document = press.document(
             payer,
             "correction",
-            None,
+            rate,
             extras,
             due=due,
             settlement=settlement,
@@ -202,19 +211,27 @@ def _documents(
     return made
 
 
-def _tax_difference(press: Press, settled: Sequence[_Settled]) -> int:
+def _tax_difference(press: Press, settled: Sequence[_Settled], rate: Decimal) -> int:
     """Tax was taken once an invoice, so each invoice's is worked out again as a whole."""
     store, tax = press.book.store, 0
+    moved = {(one.correction.contract, one.correction.month): one.amount for one in settled}
     for invoice in {one.correction.invoice.id: one.correction.invoice for one in settled}.values():
         contracts = {bill.contract for bill in store.find(IssuedBill, invoice=invoice.id)}
-        revisions = revisions_of(store, contracts, [invoice.month or ""]).values()
-        before = invoice.taxable + sum(
-            one[-1].total - one[-1].waived - one[0].total for one in revisions
-        )
-        moved = sum(one.amount for one in settled if one.correction.invoice.id == invoice.id)
-        rate = press.tax_rate(invoice.month)
-        tax += tax_within(before + moved, rate) - tax_within(before, rate)
+        revisions = revisions_of(store, contracts, [invoice.month or ""])
+        stated = tax_rates_of(store, {listed[-1].invoice for listed in revisions.values()})
+        # One-off charges go with the first bill, should its rate be replaced.
+        charges = invoice.taxable - sum(listed[0].total for listed in revisions.values())
+        before, after = Counter[Decimal](), Counter[Decimal]()
+        for key, listed in sorted(revisions.items()):
+            yen, charges = listed[-1].total - listed[-1].waived + charges, 0
+            before[stated[listed[-1].invoice]] += yen
+            after[rate if key in moved else stated[listed[-1].invoice]] += yen + moved.get(key, 0)
+        tax += _tax_in(after) - _tax_in(before)
     return tax
+
+
+def _tax_in(by_rate: Counter[Decimal]) -> int:
+    return sum(tax_within(yen, rate) for rate, yen in by_rate.items())
 
 
 def _carry(press: Press, document: Row, amount: int, extras: Sequence[Extra]) -> None:

@@ -12,12 +12,13 @@ from yakkan_core.book import Book
 from yakkan_core.contracts.holders import Holders
 from yakkan_core.entry.entering import batches
 from yakkan_core.invoicing.documents import thaw
-from yakkan_core.invoicing.standing import Revision, revisions_of
+from yakkan_core.invoicing.standing import Revision, revisions_of, tax_rates_of
 from yakkan_core.messages import Note, in_both, note
+from yakkan_core.pricing.rates import figures_of
 from yakkan_sqlite.store import as_json
 from yakkan_sqlite.tables.contracts import Contract
 from yakkan_sqlite.tables.invoices import Invoice
-from yakkan_tariffs.money import shown
+from yakkan_tariffs.money import plain, shown
 
 _AT_ONCE = 1000
 
@@ -35,6 +36,8 @@ class Correction:
     # Empty for a bill that is no longer due.
     now_bills: list[BillView]
     why: list[Note]
+    # The month's rate of tax has been replaced since.
+    retaxed: bool
 
     @property
     def was(self) -> int:
@@ -110,12 +113,15 @@ def _compare(book: Book, month: str, contracts: list[str]) -> Iterator[Correctio
     now: dict[str, list[BillView]] = {}
     for bill in list_bills(book, month, due, with_lines=False):
         now.setdefault(bill.contract, []).append(bill)
+    rate = figures_of(store).tax_rate(month)
+    stated = tax_rates_of(store, {listed[-1].invoice for listed in revisions.values()})
     changed = {}
     for contract in revisions.keys() - {one.contract for one in held}:
         standing, bills = revisions[contract][-1], now.get(contract, [])
         days = [(one.first_day, (one.close - one.first_day).days) for one in standing.bills]
         same_days = [pair for pair in days if pair[1]] == [(b.first_day, b.days) for b in bills]
-        if not same_days or standing.total != sum(bill.total for bill in bills):
+        retaxed = bills and stated[standing.invoice] != rate
+        if retaxed or not same_days or standing.total != sum(bill.total for bill in bills):
             changed[contract] = [one for one in standing.bills if one.first_day < one.close]
     was: dict[str, list[BillView]] = {}
     for frozen in thaw(book, [bill for bills in changed.values() for bill in bills]):
@@ -128,15 +134,13 @@ def _compare(book: Book, month: str, contracts: list[str]) -> Iterator[Correctio
     for contract in sorted(changed):
         listed, before, after = revisions[contract], was.get(contract, []), now.get(contract, [])
         invoice = invoices[listed[0].invoice]
+        why, old_rate = _why(before, after), stated[listed[-1].invoice]
+        if old_rate != rate:
+            percents = {"was": plain(old_rate * 100), "now": plain(rate * 100)}
+            why.append(note("why.changed.tax_rate", **percents))
+        whose, why = holders.of(invoice.customer), why or [note("why.changed.rounding")]
         yield Correction(
-            contract,
-            month,
-            invoice,
-            holders.of(invoice.customer),
-            listed,
-            before,
-            after,
-            _why(before, after),
+            contract, month, invoice, whose, listed, before, after, why, old_rate != rate
         )
 
 
@@ -166,7 +170,7 @@ def _why(was: list[BillView], now: list[BillView]) -> list[Note]:
             why.append(note("why.changed.price", **labels, was=_prices(old), now=_prices(new)))
         elif not explained and code != "rounding" and _amount(old) != _amount(new):
             why.append(note("why.changed.line", **labels, was=_amount(old), now=_amount(new)))
-    return why or [note("why.changed.rounding")]
+    return why
 
 
 def _by_code(bill: BillView) -> dict[str, list[LineView]]:

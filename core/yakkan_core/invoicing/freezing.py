@@ -28,7 +28,7 @@ from yakkan_sqlite.tables.metering import Reading
 from yakkan_sqlite.writing import OpenChange
 from yakkan_tariffs.lateness import due_date, interest_base
 from yakkan_tariffs.money import tax_within
-from yakkan_tariffs.months import DAY, month_of, shift
+from yakkan_tariffs.months import DAY, shift
 from yakkan_tariffs.termsfile.payment import Payment
 from yakkan_tariffs.termsfile.plan import Plan
 from yakkan_tariffs.units import monthly_units
@@ -101,7 +101,7 @@ class Press:
         )
 
     def document(
-        self, payer: Payer, kind: str, month: str | None, extras: Sequence[Extra], **fields: Any
+        self, payer: Payer, kind: str, rate: Decimal, extras: Sequence[Extra], **fields: Any
     ) -> Row:
         """Numbered next in its series. Corrections have a series of their own."""
         series = self._settings["invoice_prefix"] + ("C" if kind == "correction" else "")
@@ -111,7 +111,7 @@ class Press:
         self._serials[series] += 1
         self._made += 1
         details = {name: self._settings[name] for name in DETAILS}
-        details["tax_rate"] = str(self.tax_rate(month))
+        details["tax_rate"] = str(rate)
         addressee: Addressee = self.payers.addressee(payer)
         row = fields | {
             "id": f"{self.change.stamp}-{self._made}",
@@ -121,7 +121,6 @@ class Press:
             "serial": self._serials[series],
             "customer": payer[0],
             "account": payer[1],
-            "month": month,
             "day": self.day,
             "addressee": as_json(addressee),
             "retailer": self._exhibit(as_json(details)),
@@ -132,14 +131,15 @@ class Press:
             self.add(InvoiceItem, extra._asdict() | worded | {"invoice": row["id"], "place": place})
         return row
 
-    def tax_rate(self, month: str | None) -> Decimal:
-        return self.rates.tax_rate(month or month_of(self.day))
+    def tax_rate(self, month: str) -> Decimal:
+        return self.rates.tax_rate(month)
 
     def sums(self, month: str, bills: Iterable[BillView], extras: Sequence[Extra]) -> Row:
         """Tax is taken once, on all that bears it."""
         billed = sum(bill.total for bill in bills)
         taxable = billed + sum(extra.amount for extra in extras if extra.taxable)
         return {
+            "month": month,
             "total": billed + sum(extra.amount for extra in extras),
             "taxable": taxable,
             "tax": tax_within(taxable, self.tax_rate(month)),

@@ -209,6 +209,8 @@ def _has_left(book: Book, payer: Payer, account: _Account) -> bool:
 def _invoice(press: Press, month: str, payer: Payer, account: _Account) -> str:
     sums = press.sums(month, account.ready, account.extras)
     due = press.due(payer, account.ready)
-    document = press.document(payer, "invoice", month, account.extras, due=due, **sums)
+    document = press.document(
+        payer, "invoice", press.tax_rate(month), account.extras, due=due, **sums
+    )
     press.add_bills(document, (press.frozen(payer, bill) for bill in account.ready), revision=0)
     return str(document["id"])

@@ -1,11 +1,12 @@
 """What stands of the documents: a voided one counts for nothing."""
 
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from sqlmodel import col, select
 
-from yakkan_sqlite.store import Store
+from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.invoices import InvoiceItem, IssuedBill, Void
 
 # A contract and a bill month.
@@ -18,6 +19,16 @@ def not_void(column: Any) -> Any:
 
 def live_items(store: Store, refs: list[str]) -> list[InvoiceItem]:
     return store.find(InvoiceItem, not_void(InvoiceItem.invoice), ref=refs)
+
+
+def tax_rates_of(store: Store, documents: Iterable[str]) -> dict[str, Decimal]:
+    """The rate that each document states, by its id. An old system's invoice states none."""
+    found = store.sql(
+        "SELECT id, json_extract(body, '$.tax_rate') FROM invoice JOIN exhibit ON hash = retailer"
+        " WHERE id IN (SELECT value FROM json_each(?))",
+        as_json(list(documents)),
+    )
+    return {id: Decimal(rate) for id, rate in found}
 
 
 class Revision(NamedTuple):

@@ -12,7 +12,7 @@ from yakkan_core.contracts.finding import customer_named
 from yakkan_core.contracts.holders import Holders
 from yakkan_core.entry import values
 from yakkan_core.invoicing.documents import InvoiceView, invoice_numbered
-from yakkan_core.invoicing.standing import not_void
+from yakkan_core.invoicing.standing import not_void, tax_rates_of
 from yakkan_core.ledger.allocation import EFFECTS, Ledger, ledgers_of
 from yakkan_core.ledger.identities import next_id
 from yakkan_core.messages import Note, note
@@ -118,12 +118,14 @@ def tax_in_debts(book: Book, ledger: Ledger, invoice: str | None, amount: int) -
             taken = min(amount, debt.unpaid)
             amount -= taken
             principal = min(taken, max(0, debt.unpaid - debt.interest)) if debt.number else 0
-            month, issued = month_of(debt.day), principal and book.store.get(Invoice, debt.id)
+            rate = figures.tax_rate(month_of(debt.day))
+            issued = principal and book.store.get(Invoice, debt.id)
             if issued and issued.kind != "debt":
                 # A charge without tax takes its share of what is written off.
                 principal = principal * max(issued.taxable, 0) // debt.principal
-                month = issued.month or month
-            tax += tax_within(principal, figures.tax_rate(month))
+                stated = tax_rates_of(book.store, [issued.id])[issued.id]
+                rate = figures.tax_rate(issued.month) if issued.month else stated
+            tax += tax_within(principal, rate)
     return tax
 
 

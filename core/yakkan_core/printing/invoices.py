@@ -148,6 +148,7 @@ def _correction(document: Document) -> list[Block]:
     invoice = document.invoice
     if invoice.settlement == "now":
         owed = "paper.amount.returned" if invoice.total < 0 else "paper.amount.more"
+        owed = owed if invoice.total else "paper.amount.now"
         figures = [(word(owed), in_yen(abs(invoice.total)))]
         if invoice.total > 0:
             figures.append((word("paper.due"), day_name(invoice.due)))

@@ -1,6 +1,9 @@
+from decimal import Decimal
+
 import pytest
 
 from tests.core.money import (
+    charge,
     correct,
     found,
     household,
@@ -15,6 +18,7 @@ from tests.core.money import (
     statement,
 )
 from tests.tariffs.books import amend, figures, high_voltage, june, prices
+from yakkan_core.accounting.journal import month_journal
 from yakkan_core.entry.records import remove_record
 from yakkan_core.invoicing.correcting import find_corrections
 from yakkan_core.invoicing.documents import show_invoice
@@ -77,6 +81,35 @@ def test_tax_is_the_difference_of_the_whole_invoices(clerk):
     read(clerk, 110, contract="H-2")
     # 11,136 holds 1,012
     assert correct(clerk)[0].tax == 36
+
+
+def test_a_replaced_rate_of_tax_moves_only_the_tax(clerk):
+    household(clerk)
+    household(clerk, "H-2")
+    charge(clerk, 1100)
+    assert invoice(clerk).tax == 1041  # 11,452 × 10/110
+    figures(clerk, "2026-06", tax_rate="0.12")
+    assert found(clerk) == [(code, "2026-06", 5176, 5176) for code in ("H-1", "H-2")]
+    assert say(find_corrections(clerk.book).corrections[0].why[0]) == "Tax rate 10% → 12%."
+    documents = correct(clerk, contract="H-2", settle="carry") + correct(clerk)
+    assert [(one.settlement, one.total) for one in documents] == [("now", 0)] * 2
+    assert sum(one.tax for one in documents) == 1227 - 1041  # 11,452 × 12/112
+    assert (found(clerk), owed(clerk)) == ([], 11452)
+    journal = [(one.credit, one.amount, one.tax) for one in month_journal(clerk.book, "2026-07")]
+    assert journal == [("sales", 186, 186), ("receivable", 186, 0)]
+
+
+def test_a_correction_keeps_the_rate_of_tax_of_its_bill(issued):
+    figures(issued, "2026-07", tax_rate="0.12")
+    read(issued, 100, "2026-07")
+    invoice(issued, "2026-07")
+    read(issued, 120), read(issued, 120, "2026-07")
+    july, june = correct(issued, "08-01", settle="carry")
+    # 5,960 holds 541 and 5,176 held 470. Carried, June's 784 yen would have borne 12%.
+    assert (june.settlement, june.total, june.tax) == ("now", 784, 71)
+    assert (july.settlement, pending(issued), found(issued)) == ("carry", [784], [])
+    rates = [show_invoice(issued.book, one.number).retailer["tax_rate"] for one in (june, july)]
+    assert list(map(Decimal, rates)) == [Decimal("0.10"), Decimal("0.12")]
 
 
 def test_a_changed_demand_reaches_the_ratchets_later_months(clerk):
