@@ -38,7 +38,9 @@ class Receipt:
 
 @strawberry.type(description="Whose a receipt may be.")
 class Suggestion:
-    basis: str = about("`remembered`, `name` or `amount`; or `lump_sum`, which is to be set aside.")
+    basis: str = about(
+        "`remembered`, `name`, `invoice` or `amount`; or `lump_sum`, which is to be set aside."
+    )
     customers: list[str] = about("Their codes.")
     invoices: list[str] = about("The numbers of those that it pays. Empty if only the name fits.")
     shortfall: Yen = about("How much less came in than they ask.")

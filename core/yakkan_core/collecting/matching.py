@@ -1,5 +1,6 @@
-"""Suggesting whose a receipt is, from its payer's kana and its amount."""
+"""Suggesting whose a receipt is, from its payer's kana, any number with it, and its amount."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
@@ -37,7 +38,7 @@ _REMEMBERED = """
 
 
 class Suggestion(NamedTuple):
-    # `remembered`, `name` or `amount`; or `lump_sum`, which is to be set aside.
+    # `remembered`, `name`, `invoice` or `amount`; or `lump_sum`, which is to be set aside.
     basis: str
     customers: list[str]
     # Empty when the name fits and no invoices do.
@@ -69,20 +70,41 @@ def _bundles(debts: list[tuple[str, Debt]]) -> Iterator[list[tuple[str, Debt]]]:
     yield from groups.values()
 
 
+def _number_pattern(series: str) -> re.Pattern[str]:
+    """An invoice asks the payer to key its number, and a bank may drop the punctuation."""
+    letters = "".join(f"{letter}[-./ ]*" for letter in re.findall("[0-9A-Z]", series.upper()))
+    return re.compile(f"(?<![0-9A-Z]){letters}([0-9]{{6,}})")
+
+
 class _Matcher:
     def __init__(self, book: Book) -> None:
         self._store = store = book.store
         self._holders = Holders(store)
         self._limit = int(setting(store, "shortfall_limit"))
+        every_series = store.sql("SELECT DISTINCT series FROM invoice WHERE series NOT NULL")
+        self._patterns = {series: _number_pattern(series) for (series,) in every_series}
         self._known = {"remembered": self._by_name(_REMEMBERED), "name": self._by_name(_NAMES)}
         remittances = store.find(Remittance)
         self._lump_sums = [(one.day, one.amount) for one in remittances]
         self._lump_sums += [(one.day, one.paid) for one in list_requests(book) if not one.agency]
 
+    def _key(self, payer: str) -> str:
+        for pattern in self._patterns.values():
+            payer = pattern.sub("", payer)
+        return name_key(payer)
+
+    def _quoted(self, payer: str) -> list[Invoice]:
+        numbers = [
+            series + serial
+            for series, pattern in self._patterns.items()
+            for serial in pattern.findall(payer)
+        ]
+        return self._store.find(Invoice, number=numbers) if numbers else []
+
     def _by_name(self, query: str) -> dict[str, set[str]]:
         customers: dict[str, set[str]] = {}
         for name, customer in self._store.sql(query):
-            if key := name_key(name or ""):
+            if key := self._key(name or ""):
                 customers.setdefault(key, set()).add(customer)
         return customers
 
@@ -94,8 +116,9 @@ class _Matcher:
             if debt.unpaid and debt.number and debt.day <= receipt.day
         ]
         debts.sort(key=lambda one: one[1].day)
-        fits = []
-        for bundle in _bundles(debts):
+        quoted, fits = {one.id for one in self._quoted(receipt.payer)}, []
+        meant = [one for one in debts if one[1].id in quoted]
+        for bundle in filter(None, (meant, *_bundles(debts))):
             short = sum(debt.unpaid for _, debt in bundle) - receipt.left
             # A small invoice that is not paid at all is no shortfall.
             if 0 <= short <= self._limit and short < min(bundle[-1][1].unpaid, receipt.left):
@@ -104,10 +127,12 @@ class _Matcher:
         return min(fits, key=lambda one: one.shortfall, default=None)
 
     def by_payer(self, receipt: ReceiptView) -> list[Suggestion]:
-        key, bases = name_key(receipt.payer), dict[str, str]()
+        key, bases = self._key(receipt.payer), dict[str, str]()
         for basis, known in self._known.items():
             for customer in sorted(known.get(key, ())):
                 bases.setdefault(self._holders.of(customer), basis)
+        for invoice in self._quoted(receipt.payer):
+            bases.setdefault(self._holders.of(invoice.customer), "invoice")
         found = [
             self._fit(receipt, basis, [code]) or Suggestion(basis, [code], [])
             for code, basis in bases.items()
@@ -124,7 +149,11 @@ class _Matcher:
             return [*found, Suggestion("lump_sum", [], [])]
         fitting = [one for one in found if one.invoices]
         # Among namesakes only the exact amount tells, and only if it fits just one of them.
-        if len(fitting) == 1 and (not found[0].shortfall or {*bases} == {*found[0].customers}):
+        # A number may be mistyped, so that too needs the exact amount.
+        if len(fitting) == 1 and (
+            not found[0].shortfall
+            or ({*bases} == {*found[0].customers} and found[0].basis != "invoice")
+        ):
             found[0] = found[0]._replace(sure=True)
         return found
 

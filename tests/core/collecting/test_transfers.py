@@ -103,6 +103,31 @@ def test_only_sure_matches_are_accepted(clerk, book, customers):
     ]
 
 
+@pytest.mark.parametrize(
+    ("payer", "amount", "suggested"),
+    [
+        ("Y-000001 ﾐﾎﾝ ﾀﾛｳ", BILL - 440, [("name", "Y-000001", True)]),
+        ("Y000002ﾍﾞﾂｼﾞﾝ", BILL, [("invoice", "Y-000002", True)]),
+        ("Y000002ﾍﾞﾂｼﾞﾝ", BILL - 440, [("invoice", "Y-000002", False)]),
+        ("ﾐﾎﾝ ﾀﾛｳ Y 000002", BILL, [("name", "Y-000001", False), ("invoice", "Y-000002", False)]),
+    ],
+)
+def test_the_number_that_an_invoice_asks_for_is_read(book, customers, payer, amount, suggested):
+    change_settings(book, {"shortfall_limit": "660"})
+    (match,) = suggest_matches(book, received(book, 80701, amount, payer))
+    assert [(one.basis, *one.invoices, one.sure) for one in match.suggestions] == suggested
+
+
+def test_a_quoted_invoice_is_paid_before_an_older_one_of_that_amount(clerk, book, customers):
+    clerk.enters(
+        "debts", customer="C-1", invoice="OLD-1", date="2026-01-05", due="2026-02-02", amount=BILL
+    )
+    received(book, 80701, BILL, "Y-000001 ｹｲﾘ")
+    assert accept_sure_matches(book).matches[0].suggestions[0].invoices == ["Y-000001"]
+    id = received(book, 80702, BILL, "ｹｲﾘ")
+    assert suggest_matches(book, id)[0].suggestions[0][:3] == ("remembered", ["C-1"], ["OLD-1"])
+
+
 def test_namesakes_who_owe_the_same_are_left_to_a_person(clerk, book):
     billed(clerk, "C-1,見本 太郎,ミホン タロウ,,,,,", "C-2,見本 太朗,ミホン タロウ,,,,,")
     reads(book, notices(TARO))
