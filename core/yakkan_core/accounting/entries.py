@@ -109,7 +109,8 @@ def _entries(store: Store, month: str | None) -> Iterator[LedgerEntry]:
         yield from map(_of_invoice, invoices)
     for voids in _pages(store, Void, month, "void-"):
         voided = {one.id: one for one in store.find(Invoice, id=[void.invoice for void in voids])}
-        yield from (_of_void(void, voided[void.invoice]) for void in voids)
+        # An old debt is gone if its import was undone.
+        yield from (_of_void(one, voided[one.invoice]) for one in voids if one.invoice in voided)
     for postings in _pages(store, Posting, month):
         yield from map(_of_posting, postings)
     for receipts in _pages(store, Receipt, month):

@@ -3,20 +3,22 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from yakkan_core.accounting.locks import refuse_closed
+from yakkan_core.accounting.locks import locks_on, refuse_locked
 from yakkan_core.actions import Progress, action, no_progress
 from yakkan_core.billing.bills import every, list_bills, list_held, run_billing
 from yakkan_core.billing.views import BillView
 from yakkan_core.book import Book
 from yakkan_core.contracts.customers import require_customers
+from yakkan_core.contracts.holders import Holders
 from yakkan_core.entry import values
 from yakkan_core.entry.columns import CONTRACT, Column, Kind, Row
 from yakkan_core.entry.entering import Entry, batches
+from yakkan_core.ledger.allocation import ledgers_of
 from yakkan_core.ledger.identities import id_of
 from yakkan_core.messages import Note, in_both, note
 from yakkan_core.refusal import refusal
 from yakkan_sqlite.store import Store
-from yakkan_sqlite.tables.closing import Closed, OldBill
+from yakkan_sqlite.tables.closing import OldBill
 from yakkan_sqlite.tables.invoices import Invoice
 from yakkan_sqlite.tables.ledger import Posting
 from yakkan_tariffs.months import day_in
@@ -58,7 +60,23 @@ def _take_debts(entry: Entry, rows: list[Row]) -> None:
 
 
 def _kept(store: Store, record: Any) -> Note | None:
-    return note("fault.closed") if store.get(Closed, record.id) else None
+    if record.kind == "opening_deposit" and _deposit_held(store, record) < record.amount:
+        return note("fault.deposit_used")
+    return locks_on(store, [record.id]).get(record.id)
+
+
+def _deposit_held(store: Store, posting: Posting) -> int:
+    holder = Holders(store).of(posting.customer)
+    return ledgers_of(store, [holder])[holder].deposit
+
+
+def _verify_opening(entry: Entry) -> None:
+    refuse_locked(Posting, "amount")(entry)
+    for rows in entry.changed_rows(Posting):
+        by_id = {row.values["id"]: row for row in rows}
+        for one in entry.store.find(Posting, id=list(by_id), kind="opening_deposit"):
+            if _deposit_held(entry.store, one) < 0:
+                entry.fault(by_id[one.id], "amount", "fault.deposit_used")
 
 
 DEBTS = Kind(
@@ -73,7 +91,7 @@ DEBTS = Kind(
         Column("account", values.code),
     ),
     _take_debts,
-    refuse_closed(Invoice, "total"),
+    refuse_locked(Invoice, "total"),
     only={"kind": "debt"},
     kept=_kept,
 )
@@ -93,9 +111,7 @@ def _opening(name: str, kind: str, example: str) -> Kind:
         Column("amount", values.yen, example, required=True),
     )
     only = {"kind": kind, "reverses": None}
-    return Kind(
-        name, Posting, columns, take, refuse_closed(Posting, "amount"), only=only, kept=_kept
-    )
+    return Kind(name, Posting, columns, take, _verify_opening, only=only, kept=_kept)
 
 
 CREDITS = _opening("credits", "opening_credit", "520")

@@ -1,6 +1,6 @@
 """Payments from a file or by hand."""
 
-from yakkan_core.accounting.locks import refuse_closed
+from yakkan_core.accounting.locks import refuse_locked
 from yakkan_core.book import today
 from yakkan_core.contracts.customers import PAYMENT_METHOD, require_customers
 from yakkan_core.contracts.holders import Holders
@@ -48,7 +48,7 @@ PAYMENTS = Kind(
         Column("method", PAYMENT_METHOD.parse),
     ),
     _take,
-    refuse_closed(Posting, "amount"),
+    refuse_locked(Posting, "amount"),
     only={"kind": "payment", "reverses": None},
     kept=lambda store, posting: note("fault.reverse_instead", id=posting.id),
 )

@@ -1,9 +1,23 @@
-from tests.core.money import household, invoice, issue, owed, pay, read, refused, statement
+from tests.core.money import (
+    household,
+    invoice,
+    issue,
+    on,
+    owed,
+    pay,
+    post,
+    read,
+    refused,
+    statement,
+)
 from yakkan_core.accounting.closing import close_month
 from yakkan_core.accounting.journal import month_journal
 from yakkan_core.accounting.moving_in import parallel_run
+from yakkan_core.entry.records import remove_record
 from yakkan_core.files.undoing import list_imports, undo_import
 from yakkan_core.invoicing.documents import list_invoices, show_invoice
+from yakkan_core.invoicing.voiding import void_invoice
+from yakkan_core.ledger.postings import reverse_posting
 
 DEBT = "customer,invoice,date,due,amount\nC-1,OLD-7,2026-05-15,2026-06-01,4000\n"
 
@@ -41,6 +55,23 @@ def test_importing_debts_can_be_undone_and_never_touches_our_invoices(clerk):
     clerk.imports("debts", DEBT)
     undo_import(clerk.book, list_imports(clerk.book)[0].id)
     assert owed(clerk) == 5176
+
+
+def test_what_was_moved_in_stays_once_something_rests_on_it(clerk):
+    household(clerk)
+    opening = "customer,date,amount\nC-1,2026-05-31,500\n"
+    clerk.imports("credits", opening), clerk.imports("deposits", opening)
+    reverse_posting(clerk.book, statement(clerk).lines[0].id, on("06-01"))
+    post(clerk, "deposit_return", 400, "06-02")
+    for kind, key in (("credits", "fault.reversed.entry"), ("deposits", "fault.deposit_used")):
+        assert refused(clerk.imports, kind, opening.replace("500", "399"), replace=True) == key
+        assert refused(remove_record, clerk.book, kind, {"customer": "C-1"}) == key
+    clerk.imports("debts", DEBT)
+    void_invoice(clerk.book, "OLD-7", "入金済み", on("06-03"))
+    assert refused(remove_record, clerk.book, "debts", {"invoice": "OLD-7"}).endswith(".entry")
+    undo_import(clerk.book, list_imports(clerk.book)[0].id)
+    june = close_month(clerk.book, "2026-06")
+    assert (june.closing, june.held["deposit"]) == (0, 100)
 
 
 def test_a_parallel_run_lists_each_difference_with_our_lines(clerk):
