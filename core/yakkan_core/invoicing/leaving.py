@@ -20,8 +20,9 @@ from yakkan_tariffs import one_offs
 from yakkan_tariffs.money import ZERO, added, divided, prorated
 from yakkan_tariffs.months import DAY, month_of, months_later, months_through, shift
 from yakkan_tariffs.one_offs import Stretch, Use, Worked
-from yakkan_tariffs.supply import Supply
-from yakkan_tariffs.termsfile.one_off import Settlement
+from yakkan_tariffs.supply import State, Supply
+from yakkan_tariffs.termsfile.kinds import Base
+from yakkan_tariffs.termsfile.plan import Plan
 
 _SETTLED = ("base", "energy", "fuel")
 
@@ -71,53 +72,71 @@ def calculate_settlement(
     established = None
     if established_kw is not None:
         established = values.read(values.kilowatts, established_kw, "established_kw")
-    worked = _settled(book, record, supply, rule, on, established)
+    worked = _settled(book, record, supply, plan, on, established)
     label = note("label.settlement", day=on)
     return concluded(book, record, rule, label, worked, day, post, once=True)
 
 
+def _reserve_kw(state: State) -> Decimal | None:
+    return state.reserve_kw or state.kw
+
+
 def _is_cut(supply: Supply, day: date) -> bool:
-    before, after = supply.state_on(day - DAY).kw, supply.state_on(day).kw
-    return before is not None and after is not None and after < before
+    before, after = supply.state_on(day - DAY), supply.state_on(day)
+    sizes = ((before.kw, after.kw), (_reserve_kw(before), _reserve_kw(after)))
+    return any(was and now and now < was for was, now in sizes)
 
 
 def _settled(
     book: Book,
     contract: Contract,
     supply: Supply,
-    rule: Settlement,
+    plan: Plan,
     on: date,
     established: Decimal | None,
 ) -> Worked:
+    rule = required(plan.one_off.settlement, plan)
     since = months_later(on, -rule.months)
     new, ends = contract.start > since, on == contract.end
     since = max(since, contract.start)
     bounds = sorted({since, on, *(one.since for one in supply.states if since < one.since < on)})
+    *states, after = map(supply.state_on, bounds)
     # None is the ratchet.
-    kws = [supply.state_on(day).kw for day in bounds[:-1]]
-    last = kws[-1]
+    last = states[-1].kw
     small = last is None or (contract.voltage != "extra_high" and last < rule.moves_from_kw)
     if small and not (new and ends):
         return 0, [note("why.settlement.small", kw=rule.moves_from_kw)]
-    if None in kws and not new and established is None:
+    if not (new or all(one.kw for one in states)) and established is None:
         raise refusal("fault.established_kw", "established_kw")
-    kept = max(ZERO if ends else supply.state_on(on).kw or ZERO, established or ZERO)
-    if not new and None not in kws:
-        kept = max(kept, min(filter(None, kws)))
-    stretches = []
-    for at, agreed in enumerate(kws):
-        # What an earlier cut took away was settled then.
-        later = list(filter(None, kws[at:]))
-        if (later and min(later) <= kept) or not (agreed or new):
-            continue
-        for piece in _billed(book, contract.contract, bounds[at], bounds[at + 1]):
-            bill, kw = piece.bill, agreed or piece.bill.facts.get("kw", ZERO)
-            charges = sum((one.amount for one in bill.lines if one.item.kind in _SETTLED), ZERO)
-            if (given_up := min([kw, *later]) - kept) > 0:
-                share = prorated(charges, piece.days, bill.days)
-                stretches.append(Stretch(piece.first, piece.last, share, kw, given_up))
+    # A reserve line with a kW of its own is settled by that kW.
+    apart = any(one.reserve_kw for one in (*states, after))
+    reserve = {
+        name
+        for name, charge in plan.charges.items()
+        if apart and isinstance(charge, Base) and charge.per == "reserve_kW"
+    }
+    stretches, notes = [], []
+    for of_reserve in (False, True) if reserve else (False,):
+        *kws, left = (_reserve_kw(one) if of_reserve else one.kw for one in (*states, after))
+        kept = max(ZERO if ends else left or ZERO, established or ZERO)
+        if not new and None not in kws:
+            kept = max(kept, min(filter(None, kws)))
+        key = "why.settlement.kept" + ".reserve" * of_reserve
+        notes.append(note(key, kw=kept, months=rule.months))
+        for at, agreed in enumerate(kws):
+            # What an earlier cut took away was settled then.
+            later = list(filter(None, kws[at:]))
+            if (later and min(later) <= kept) or not (agreed or new):
+                continue
+            for piece in _billed(book, contract.contract, bounds[at], bounds[at + 1]):
+                bill, kw = piece.bill, agreed or piece.bill.facts.get("kw", ZERO)
+                lines = (one for one in bill.lines if (one.item.code in reserve) == of_reserve)
+                charges = sum((one.amount for one in lines if one.item.kind in _SETTLED), ZERO)
+                if (given_up := min([kw, *later]) - kept) > 0:
+                    share = prorated(charges, piece.days, bill.days)
+                    stretches.append(Stretch(piece.first, piece.last, share, kw, given_up))
     amount, steps = one_offs.settlement(rule, stretches)
-    return amount, [note("why.settlement.kept", kw=kept, months=rule.months), *steps]
+    return amount, [*notes, *steps]
 
 
 @action

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.core.money import household, invoice, on, pending, refused
-from tests.tariffs.books import amend, change, figures, high_voltage, june
+from tests.tariffs.books import amend, change, figures, high_voltage, june, prices
 from yakkan_core.invoicing.calculating import (
     calculate_construction,
     calculate_fee,
@@ -57,6 +57,14 @@ def test_a_cut_below_the_old_kw_settles_only_the_rise(clerk):
     change(clerk, "2026-06-01", kw=800)
     change(clerk, "2026-07-01", kw=500)
     assert settled(clerk) == 47500
+
+
+def test_a_reserve_line_is_settled_by_its_own_kw(clerk):
+    two_months(clerk, end="2026-07-01", reserve_kw=400)
+    prices(clerk, reserve=100)
+    change(clerk, "2026-06-01", reserve_kw=300)
+    assert settled(clerk, on=on("06-01")) == 2000  # May's 40,000 × 100/400 × 0.2
+    assert settled(clerk) == 300000 + 12000  # and the 30,000 that stayed, × 2 months × 0.2
 
 
 def test_a_year_exactly_is_free_and_a_missing_bill_is_not_guessed(clerk):
