@@ -72,14 +72,16 @@ def chase(
     pdf: Annotated[Path | None, typer.Option(metavar="FILE", help=text("cli.chase.pdf"))] = None,
     as_json: Json = False,
 ) -> None:
+    from yakkan_core.entry import values
     from yakkan_core.files.sheets import replacing
-    from yakkan_core.ledger.chasing import list_chases, list_letters, send_letters
+    from yakkan_core.ledger.chasing import STEPS, list_chases, list_letters, send_letters
     from yakkan_core.printing.letters import letters_pdf
 
     book = open_book(context)
     if send:
         chases = send_letters(book, day, customer, step)
     else:
+        step = step and values.read(values.OneOf(*STEPS, "noticed"), step, "step")
         found = (list_letters if log else list_chases)(book, day, customer)
         chases = [one for one in found if step in (None, one.step)]
     if pdf and (letters := [one for one in chases if one.step != "noticed"]):

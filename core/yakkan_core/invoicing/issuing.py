@@ -27,9 +27,11 @@ from yakkan_core.syncing.clashes import field_clashes
 from yakkan_core.syncing.machines import require_issuer
 from yakkan_sqlite.tables.contracts import Contract
 from yakkan_sqlite.tables.invoices import Invoice, IssuedBill
-from yakkan_tariffs.months import DAY, months_through, shift
+from yakkan_tariffs.months import DAY, month_of, months_through, shift
 
 _CUSTOMERS_AT_ONCE = 1000
+# An invoice may be dated the day that it will be posted. Further off, the date is likely a slip.
+_AHEAD = DAY * 31
 
 
 class Deferred(NamedTuple):
@@ -112,6 +114,10 @@ def issue_invoices(
             press.write()
             order = [col(Invoice.serial)]
             run.invoices += invoice_views(book, book.store.find(Invoice, order_by=order, id=made))
+    if month_of(day) < shift(month, -1):
+        run.warnings.append(note("warning.early_invoice", day=day, month=month))
+    elif day > today() + _AHEAD:
+        run.warnings.append(note("warning.future", day=day))
     return run
 
 

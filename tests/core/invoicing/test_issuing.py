@@ -240,3 +240,11 @@ def test_nothing_edits_or_deletes_an_issued_invoice(clerk):
     assert frozen <= {"debts", "old_bills"}
     run_billing(clerk.book, "2026-06")
     assert printed() == before
+
+
+@pytest.mark.parametrize(
+    ("day", "keys"),
+    [("05-25", []), ("2025-06-15", ["warning.early_invoice"]), ("2206-06-15", ["warning.future"])],
+)
+def test_a_date_that_is_likely_a_slip_is_warned_of(clerk, day, keys):
+    assert [one.key for one in issue(clerk, day=day, dry_run=True).warnings] == keys
