@@ -135,13 +135,13 @@ def issuer(
 ) -> None:
     from yakkan_core.syncing import machines
 
-    if sum(map(bool, (hand_over, take_over, confirm))) > 1:
+    if sum((hand_over is not None, take_over is not None, confirm)) > 1:
         options = "--hand-over, --take-over, --confirm"
         raise typer.BadParameter(text("fault.required.either", columns=options))
     book = open_book(context)
-    if hand_over:
+    if hand_over is not None:
         machines.hand_over(book, hand_over)
-    elif take_over:
+    elif take_over is not None:
         machines.take_over(book, take_over)
     elif confirm:
         machines.confirm_issuer(book)
@@ -176,6 +176,8 @@ def history(
     if as_json:
         print_json({"history": [one.as_json() for one in versions]})
         return
+    if not versions:
+        tell(text("cli.history.none"))
     for one in versions:
         key = " ".join(str(value) for value in one.key.values() if value)
         what = text(f"word.version.{one.what}")

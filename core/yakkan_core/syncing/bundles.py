@@ -40,7 +40,12 @@ def _content_of(store: Store, header: journal.Header) -> Iterator[bytes]:
     for hash, part in zip(header.parts, journal.parts_of(store, header), strict=True):
         hashes = [hash, *part.attached]
         for at in range(0, len(hashes), 500):
-            yield from (one.body for one in store.find(Content, hash=hashes[at : at + 500]))
+            wanted = set(hashes[at : at + 500])
+            bodies = [one.body for one in store.find(Content, hash=wanted)]
+            # Sent as it is, the folder would seem to hold a change that nobody can apply.
+            if set(map(journal.digest, bodies)) != wanted:
+                raise store.troubled("damaged")
+            yield from bodies
 
 
 def bundled(store: Store, writer: str, hashes: Iterable[str]) -> Iterator[Bundle]:

@@ -10,13 +10,14 @@ import numpy as np
 
 from yakkan_core.actions import action
 from yakkan_core.book import Book
+from yakkan_core.collecting.spreading import receipt_named
 from yakkan_core.invoicing.voiding import void_invoice
 from yakkan_core.ledger.identities import id_of
 from yakkan_core.messages import Note, in_both, note, say
 from yakkan_core.metering.runs import NewDays, load_runs, month_grid, months_with_runs, write_runs
 from yakkan_core.metering.staging import slot_name
 from yakkan_core.refusal import refusal
-from yakkan_core.syncing import clashes
+from yakkan_core.syncing import clashes, money
 from yakkan_core.syncing.history import Author, authors_of
 from yakkan_core.syncing.orphans import orphaned
 from yakkan_sqlite.applying import EXISTS, showing
@@ -25,6 +26,7 @@ from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.contracts import Contract
 from yakkan_sqlite.tables.invoices import Invoice
 from yakkan_sqlite.tables.metering import Reading, Run
+from yakkan_sqlite.tables.receipts import Receipt
 from yakkan_sqlite.writing import OpenChange
 from yakkan_tariffs.months import day_in
 from yakkan_tariffs.usage import kwh_of
@@ -209,6 +211,39 @@ def _cancel(book: Book, double: Invoice, kept: Invoice, change: OpenChange) -> N
     void_invoice(book, double.id, say(note("conflict.cancelled", number=kept.number), "ja"))
 
 
+def _of_receipts(store: Store, ids: list[str] | None) -> Iterator[Conflict]:
+    for id in money.overspent_receipts(store, ids):
+        receipt, spent, sides = receipt_named(store, id), money.spent_from(store, id), []
+        for stamp in sorted({stamp for one in spent for stamp in one.version.split(",")}):
+            kept = [one for one in spent if stamp in one.version.split(",")]
+            paid = sum(one.amount for one in kept if one.kind == "payment")
+            values: dict[str, Plain] = {
+                name: " ".join(sorted({getattr(one, name) or "" for one in kept})).strip()
+                for name in ("customer", "invoice")
+            } | {"spread": paid}
+            if paid <= receipt.amount - receipt.cancelled:
+                keep = partial(
+                    money.take_back, [one for one in spent if one not in kept], receipt=id
+                )
+                sides.append(Side(values, _author(store, stamp), keep))
+        if offsets := store.find(Receipt, offsets=id):
+            values = {"set_aside": receipt.set_aside, "cancelled": receipt.cancelled}
+            author = _author(store, ",".join(one.version for one in offsets))
+            sides.append(Side(values, author, partial(money.take_back, spent, receipt=id)))
+        facts = {"amount": f"{receipt.amount:,}", "day": receipt.day}
+        yield Conflict(note("conflict.double_receipt", **facts), "receipt", {"id": id}, sides)
+
+
+def _of_postings(store: Store, ids: list[str] | None) -> Iterator[Conflict]:
+    for both in money.unseen_rivals(store, ids):
+        sides = [
+            _side(store, ours, "id kind day amount", partial(money.take_back, [other]))
+            for ours, other in (both, both[::-1])
+        ]
+        key: dict[str, Plain] = {"customer": both[0].customer}
+        yield Conflict(note("conflict.double_posting"), "posting", key, sides)
+
+
 def _of_orphans(store: Store) -> Iterator[Conflict]:
     for model, key, live, dependants in orphaned(store):
         kinds = ", ".join(dict.fromkeys(kind for kind, _ in dependants))
@@ -228,8 +263,11 @@ def _remove_all(dependants: list[tuple[str, Any]], change: OpenChange) -> None:
         change.delete(model, [tuple(getattr(record, name) for name in shape_of(model).key)])
 
 
-def conflicts_among(book: Book, contracts: list[str] | None) -> list[Conflict]:
-    """Every clash of fields, and what cannot stand together among those contracts or all."""
+def conflicts_among(
+    book: Book, contracts: list[str] | None, entries: list[str] | None
+) -> list[Conflict]:
+    """Every clash of fields, and what cannot stand together among those contracts and the
+    postings and receipts of those ids. None stands for all."""
     store = book.store
     with store.reading():
         found = [*_of_fields(store), *_of_orphans(store)]
@@ -237,12 +275,14 @@ def conflicts_among(book: Book, contracts: list[str] | None) -> list[Conflict]:
             for finder in (_of_readings, _of_supply_points, _of_half_hours):
                 found += finder(store, contracts)
             found += _of_invoices(book, contracts)
+        if entries != []:
+            found += [*_of_receipts(store, entries), *_of_postings(store, entries)]
     return found
 
 
 @action
 def list_conflicts(book: Book) -> list[Conflict]:
-    return conflicts_among(book, None)
+    return conflicts_among(book, None, None)
 
 
 @action

@@ -86,7 +86,7 @@ def sync(book: Book, path: Path | str, passphrase: str, progress: Progress = no_
     folder.write(f"{writer}{STATE}", seal.sealed(as_json(state).encode()))
     keep_states(store, {writer: state})
     _report_waiting(store, report)
-    report.conflicts = conflicts_among(book, _contracts_in(store, report.received))
+    report.conflicts = conflicts_among(book, *_touched_by(store, report.received))
     return report
 
 
@@ -210,13 +210,18 @@ def _report_waiting(store: Store, report: Synced) -> None:
         report.warnings.append(Fault(note("warning.changes_waiting", count=len(waiting))))
 
 
-def _contracts_in(store: Store, headers: Iterable[journal.Header]) -> list[str]:
-    """Only these can have come to clash, so a sync's cost follows what is new."""
-    contracts = set()
+def _touched_by(store: Store, headers: Iterable[journal.Header]) -> tuple[list[str], list[str]]:
+    """The contracts, and the postings and receipts, that alone can have come to clash.
+
+    So a sync's cost follows what is new.
+    """
+    contracts, entries = set(), set()
     for header in headers:
         for part in journal.parts_of(store, header):
             for kind, edits in part.edits:
                 key = shape_of(record_kinds()[kind]).key
                 if "contract" in key:
                     contracts |= {str(edit.key[key.index("contract")]) for edit in edits}
-    return sorted(contracts)
+                elif kind in ("posting", "receipt"):
+                    entries |= {str(edit.key[0]) for edit in edits}
+    return sorted(contracts), sorted(entries)

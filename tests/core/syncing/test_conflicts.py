@@ -2,11 +2,12 @@ import shutil
 
 import pytest
 
-from tests.core.money import invoice, issue, owed, pay, read, refused
+from tests.core.money import invoice, issue, owed, pay, post, read, refused
 from tests.core.syncing.laptops import agree
 from tests.support import tables_of
 from yakkan_core.accounting.closing import close_month
 from yakkan_core.billing.bills import list_held
+from yakkan_core.collecting.spreading import Share, list_receipts, set_receipt_aside, spread_receipt
 from yakkan_core.entry.records import list_records, remove_record
 from yakkan_core.invoicing.correcting import apply_corrections
 from yakkan_core.metering.staging import slot_name
@@ -207,3 +208,60 @@ def test_a_payment_made_elsewhere_before_a_closing_posts_to_the_next_month(a, b)
     agree(a, b)
     assert close_month(b.book, "2026-06") == june
     assert (close_month(a.book, "2026-07").received, owed(a, "06-30")) == (500, 4676)
+
+
+@pytest.mark.parametrize(
+    ("aside", "kept", "balances"),
+    [
+        (False, {"customer": "C-2"}, [5176, 0]),
+        (True, {"customer": "C-1"}, [0, 5176]),
+        (True, {"set_aside": 5176}, [5176, 5176]),
+    ],
+)
+def test_a_receipt_matched_two_ways_pays_once(a, b, aside, kept, balances):
+    issue(a)
+    a.imports("receipts", "date,amount,payer\n2026-07-01,5176,ﾐﾎﾝ")
+    agree(a, b)
+    (receipt,) = list_receipts(a.book)
+    spread_receipt(a.book, receipt.id, [Share("C-1")])
+    if aside:
+        set_receipt_aside(b.book, receipt.id, "家賃")
+    else:
+        spread_receipt(b.book, receipt.id, [Share("C-2")])
+    a.syncs()
+    assert [one.reason.code for one in b.syncs().conflicts] == ["DOUBLE_RECEIPT"]
+    a.syncs()
+    settle(a, b, **kept)
+    assert ([owed(b), owed(b, customer="C-2")], list_receipts(b.book)) == (balances, [])
+
+
+@pytest.mark.parametrize(
+    ("before", "ours", "theirs", "balance"),
+    [
+        (("payment", 176), "write_off", "write_off", 0),
+        (("payment", 6000), "refund", "refund", 0),
+        (("deposit", 3000), "deposit_set_off", "deposit_return", 5176 - 3000),
+    ],
+)
+def test_what_two_machines_each_settled_is_settled_once(a, b, before, ours, theirs, balance):
+    issue(a)
+    post(a, *before, "07-01")
+    agree(a, b)
+    kept = post(a, ours, None, "09-01")
+    post(b, theirs, None, "09-02")
+    a.syncs()
+    assert [one.reason.code for one in b.syncs().conflicts] == ["DOUBLE_POSTING"]
+    a.syncs()
+    settle(b, a, id=kept.id)
+    assert owed(a) == balance
+
+
+def test_postings_that_saw_each_other_are_no_conflict(a, b):
+    issue(a)
+    post(a, "write_off", 100, "09-01")
+    post(a, "write_off", 200, "09-01")
+    agree(a, b)
+    pay(b, 50, "09-02")
+    post(b, "write_off", 300, "09-02")
+    agree(a, b)
+    assert (a.conflicts(), owed(a)) == ([], 5176 - 650)

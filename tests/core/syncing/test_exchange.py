@@ -188,3 +188,9 @@ def test_the_commands_join_sync_resolve_and_show_history(a, monkeypatch, tmp_pat
     assert "見本 太郎 → 見本 二郎" in history and "窓口" in history
     assert "窓口" in a.runs("sync", a.shared, "--status").out
     assert yakkan(*other, "issue", "--month", "2026-06").status == 1
+
+
+def test_a_damaged_book_does_not_spread_its_damage(a):
+    a.book.store.sql("UPDATE content SET body = CAST(body || x'00' AS BLOB) WHERE rowid = 3")
+    assert refused(a.syncs) == "fault.book_damaged"
+    assert list(a.shared.iterdir()) == []
