@@ -10,6 +10,7 @@ from typing import Any
 from sqlalchemy import Date, Integer, func, select, tuple_
 from sqlmodel import col, or_
 
+from yakkan_core.billing.estimating import EstimateView, list_estimates
 from yakkan_core.book import Book
 from yakkan_core.contracts import finding
 from yakkan_core.contracts.search_index import matching
@@ -24,7 +25,7 @@ from yakkan_sqlite.store import among
 from yakkan_sqlite.tables.contracts import Contract, Customer
 from yakkan_sqlite.tables.invoices import Invoice
 from yakkan_sqlite.tables.ledger import Charge, Posting
-from yakkan_sqlite.tables.metering import Reading
+from yakkan_sqlite.tables.metering import Estimate, Reading
 from yakkan_sqlite.tables.pricing import Price
 from yakkan_sqlite.tables.record import Record
 from yakkan_sqlite.tables.relations import CustomerChange, Letter
@@ -162,6 +163,18 @@ def readings(
 ) -> Listing:
     where = _equal(Reading, **_whose(book, contract=contract))
     return Listing(Reading, where + _between(Reading.read_on, since, through), order, descending)
+
+
+def page_of_estimates(book: Book, limit: int, offset: int) -> tuple[list[EstimateView], int]:
+    """With how many there are in all."""
+    with book.store.reading():
+        rows = book.store.find(Estimate, limit=limit, offset=offset)
+        views = {
+            (one.contract, one.first_day): one
+            for code in {row.contract for row in rows}
+            for one in list_estimates(book, code)
+        }
+        return [views[row.contract, row.since] for row in rows], book.store.count(Estimate)
 
 
 def prices(

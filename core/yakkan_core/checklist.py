@@ -13,7 +13,7 @@ from yakkan_core.billing.drafting import current_drafts
 from yakkan_core.billing.lacking import lacking_figures
 from yakkan_core.billing.warnings import list_warnings
 from yakkan_core.book import Book
-from yakkan_core.collecting.spreading import list_receipts
+from yakkan_core.collecting.spreading import count_receipts
 from yakkan_core.contracts.holders import Holders
 from yakkan_core.entry.entering import batches
 from yakkan_core.invoicing.accounts import Addressee
@@ -119,7 +119,7 @@ def month_checklist(
     so_far(Checklist(run, dict(left), days))
     slow: dict[str, Callable[[], int]] = {
         "debit": lambda: _to_debit(book, month),
-        "payments": lambda: len(list_receipts(book)),
+        "payments": lambda: count_receipts(book)[0],
         "sync": lambda: _unsynced(book),
         "warnings": lambda: len(list_warnings(book, month)),
     }

@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import ClassVar
 
 from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from yakkan_core.actions import Progress
 from yakkan_core.messages import say, text
 from yakkan_core.syncing.conflicts import Conflict, list_conflicts, resolve_conflict
 from yakkan_core.syncing.history import ChangeView, list_changes, time_in_japan
 from yakkan_core.syncing.machines import Machine, list_machines
 from yakkan_tui.dialogs.task import Task
+from yakkan_tui.keys import Keys, key
+from yakkan_tui.money.ledgers import Worked
 from yakkan_tui.sections.listing import Listing, page_of
 from yakkan_tui.sections.section import Deed
 from yakkan_tui.tasks import syncing
@@ -26,6 +30,8 @@ def _marks(machine: Machine) -> str:
 
 
 class Machines(Listing[Machine]):
+    BINDINGS: ClassVar[Keys] = [key("f2,n", "sync", "sync")]
+
     def columns(self) -> Sequence[GridColumn[Machine]]:
         return [
             GridColumn("field.machine", lambda one: one.name),
@@ -36,6 +42,9 @@ class Machines(Listing[Machine]):
 
     def fetch(self, offset: int, limit: int) -> Page[Machine]:
         return page_of(list_machines(self.book), offset, limit)
+
+    def action_sync(self) -> None:
+        self.ask(syncing.sync_task(self.book))
 
     def deeds(self) -> Sequence[Deed]:
         book, chosen = self.book, self.chosen
@@ -63,7 +72,7 @@ def _side_by_side(conflict: Conflict) -> Table:
     return table
 
 
-class Conflicts(Listing[Conflict]):
+class Conflicts(Worked[Conflict]):
     EMPTY = "ui.conflicts.none"
     DESCRIBED = True
 
@@ -73,8 +82,11 @@ class Conflicts(Listing[Conflict]):
             GridColumn("ui.column.warning", lambda one: say(one.reason), stretch=True),
         ]
 
-    def fetch(self, offset: int, limit: int) -> Page[Conflict]:
-        return page_of(list_conflicts(self.book), offset, limit)
+    def subject(self) -> str:
+        return text("ui.tab.book.conflicts")
+
+    def work_out(self, progress: Progress) -> tuple[Sequence[Conflict], str]:
+        return list_conflicts(self.book), ""
 
     def describe(self, record: Conflict) -> tuple[str, RenderableType]:
         return _named(record), _side_by_side(record)

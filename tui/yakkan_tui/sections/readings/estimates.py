@@ -7,14 +7,14 @@ from yakkan_core.billing.estimating import (
     BASES,
     EstimateView,
     estimate_use,
-    list_estimates,
     withdraw_estimate,
 )
+from yakkan_core.browsing import page_of_estimates
 from yakkan_core.entry import values
 from yakkan_core.messages import say, text
 from yakkan_tui.dialogs.task import Answers, Ask, Task
 from yakkan_tui.keys import Keys, key
-from yakkan_tui.sections.listing import Listing, page_of
+from yakkan_tui.sections.listing import Listing
 from yakkan_tui.sections.section import Deed, Sitting
 from yakkan_tui.widgets.grid import GridColumn
 from yakkan_tui.widgets.paged_list import Page
@@ -64,7 +64,7 @@ class Estimates(Listing[EstimateView]):
         ]
 
     def fetch(self, offset: int, limit: int) -> Page[EstimateView]:
-        return page_of(list_estimates(self.book), offset, limit)
+        return Page(*page_of_estimates(self.book, limit, offset))
 
     def describe(self, record: EstimateView) -> tuple[str, str]:
         return record.contract, _working(record)
