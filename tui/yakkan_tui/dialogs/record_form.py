@@ -1,7 +1,7 @@
 """A form for one record of any import kind. Every check is the import's own."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import ClassVar
 
 from textual.app import ComposeResult
@@ -38,6 +38,8 @@ class Form:
     # For a column, its values and their names.
     choices: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     fixed: Collection[str] = ()
+    # The columns whose example would mislead here.
+    unexampled: Collection[str] = ()
     focus: str = ""
     hint: str = ""
 
@@ -45,7 +47,7 @@ class Form:
 class RecordForm(Editing[Fields | None]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[Keys] = [
-        key("ctrl+s,f2", "save", "save"),
+        key("f2,ctrl+s", "save", "save"),
         key("escape", "leave", "cancel"),
         *BETWEEN_FIELDS,
     ]
@@ -57,7 +59,12 @@ class RecordForm(Editing[Fields | None]):
         names = form.columns or [one.name for one in kind.columns if one.listed]
         fixed = {*form.fixed, *(key_columns(form.kind) if form.editing else ())}
         self._fields = {
-            name: Field(one, form.values.get(name, ""), form.choices.get(name, {}), name in fixed)
+            name: Field(
+                replace(one, example="") if name in form.unexampled else one,
+                form.values.get(name, ""),
+                form.choices.get(name, {}),
+                name in fixed,
+            )
             for name in names
             if (one := kind.column(name))
         }

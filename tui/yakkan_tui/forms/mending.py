@@ -12,6 +12,7 @@ from yakkan_core.pricing.plans import list_plans
 from yakkan_tui.dialogs.record_form import Form, RecordForm
 from yakkan_tui.dialogs.sheet import Sheet
 from yakkan_tui.forms.contract import contract_form
+from yakkan_tui.forms.figures import figure_form
 from yakkan_tui.forms.reading import bill_reading_form
 from yakkan_tui.sections.records import RecordList
 from yakkan_tui.sections.section import Section
@@ -56,7 +57,8 @@ class Hold(NamedTuple):
 
 
 def _figure(hold: Hold) -> None:
-    hold.enter("indices", {name: hold.said(name) for name in ("series", "month", "area")}, "value")
+    lacking = {name: hold.said(name) for name in ("series", "month", "area")}
+    hold.open(figure_form(hold.section.book, lacking))
 
 
 def _price(hold: Hold) -> None:

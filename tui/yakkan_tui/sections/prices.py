@@ -1,6 +1,7 @@
 """A month's figures, the prices that are entered, and the terms."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import ClassVar
 
@@ -15,6 +16,7 @@ from yakkan_core.entry.records import Fields
 from yakkan_core.files.tables import read_text
 from yakkan_core.messages import say, text
 from yakkan_core.pricing.figures import Figure, list_figures
+from yakkan_core.pricing.in_use import plans_in_use
 from yakkan_core.pricing.prices import PriceChange, price_changes
 from yakkan_core.pricing.terms import (
     Checked,
@@ -26,6 +28,7 @@ from yakkan_core.pricing.terms import (
 )
 from yakkan_tui.dialogs.record_form import Form, RecordForm
 from yakkan_tui.dialogs.task import Ask, Task
+from yakkan_tui.forms.figures import figure_form
 from yakkan_tui.forms.mending import mend
 from yakkan_tui.keys import Keys, key
 from yakkan_tui.sections.listing import Listing, page_of
@@ -41,7 +44,7 @@ from yakkan_tui.tasks.importing import (
     where_to_save,
 )
 from yakkan_tui.tasks.setting_up import terms_task
-from yakkan_tui.widgets.field import kind_title, label_of, series_title
+from yakkan_tui.widgets.field import label_of, series_title
 from yakkan_tui.widgets.grid import GridColumn
 from yakkan_tui.widgets.paged_list import Page
 
@@ -108,9 +111,7 @@ class Figures(Listing[Figure]):
         return [Deed(text("ui.key.add"), self.action_add), *self.offer(*tasks)]
 
     def _enter(self, record: dict[str, str], editing: bool = False) -> None:
-        focus = "value" if "series" in record else ""
-        form = Form("indices", kind_title("indices"), record, editing, focus=focus)
-        self.app.push_screen(RecordForm(self.book, form))
+        self.app.push_screen(RecordForm(self.book, figure_form(self.book, record, editing)))
 
     def action_add(self) -> None:
         self._enter({"month": self.sitting.month})
@@ -131,6 +132,10 @@ def _changes_in_words(changes: list[PriceChange]) -> RenderableType:
 
 
 class Entered(RecordList):
+    def form(self, record: Fields | None) -> Form:
+        plans = {one.code: f"{one.code}  {one.title}" for one in plans_in_use(self.book)}
+        return replace(super().form(record), choices={"plan": plans})
+
     def deeds(self) -> Sequence[Deed]:
         changes = Task(
             text("ui.prices.changes"),
@@ -150,6 +155,9 @@ class EnteredFigures(RecordList):
             "field.series", lambda one: series_title(one["series"])
         )
         return [named, *super().columns()]
+
+    def form(self, record: Fields | None) -> Form:
+        return figure_form(self.book, record or self.where, record is not None)
 
 
 class Terms(Listing[TermsView]):
@@ -203,7 +211,7 @@ class Prices(Tabbed):
             Figures(sitting, "figures"),
             Lacking(sitting, "lacking"),
             Entered(
-                sitting, "prices", shown=("name", "value", "from", "plan", "contract", "through")
+                sitting, "prices", shown=("plan", "contract", "name", "value", "from", "through")
             ),
             EnteredFigures(sitting, "indices", shown=("month", "value", "area")),
             Terms(sitting, "terms"),

@@ -12,6 +12,12 @@ from yakkan_core.messages import say, text
 from yakkan_core.pricing.figures import Figure
 from yakkan_core.refusal import refusal
 from yakkan_tui.dialogs.task import Task
+from yakkan_tui.widgets.field import series_title
+
+
+def _named(figure: str) -> str:
+    series, _, rest = figure.partition(" ")
+    return f"{series_title(series)}  {rest}"
 
 
 def confirm_figures_task(book: Book, month: str) -> Task[list[Figure]]:
@@ -19,7 +25,7 @@ def confirm_figures_task(book: Book, month: str) -> Task[list[Figure]]:
         for warning in list_warnings(book, month):
             if warning.reason.key == "warning.unconfirmed":
                 figures = str(warning.reason.args["figures"]).split("; ")
-                return "\n".join([text("ui.figures.confirm.will"), "", *figures])
+                return "\n".join([text("ui.figures.confirm.will"), "", *map(_named, figures)])
         raise refusal("ui.figures.confirm.none")
 
     return Task(
