@@ -22,7 +22,7 @@ async def test_a_book_is_made_only_when_asked_for(tmp_path):
         await at.sees("新しい帳簿")
         assert not path.exists()
         await at.press("down", "enter")
-        await at.sees("事業者の名称")
+        await at.sees("事業者名")
         await at.type("見本でんき", "ctrl+s")
         await at.sees("使う約款")
         await at.press("enter", "down", "enter", "ctrl+s")

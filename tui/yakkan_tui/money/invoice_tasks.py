@@ -14,6 +14,7 @@ from yakkan_core.ledger.postings import waive_interest
 from yakkan_core.messages import text
 from yakkan_core.printing.runs import PrintRun, invoice_pdf, print_invoices, safe_name
 from yakkan_core.refusal import refusal
+from yakkan_core.settings import list_settings
 from yakkan_tui.dialogs.task import Answers, Ask, Task, yes_or_no
 from yakkan_tui.money.asking import (
     customer_ask,
@@ -31,17 +32,20 @@ from yakkan_tui.money.posting_tasks import posting_task
 from yakkan_tui.sections.section import Deed, Section
 
 
-def _will_issue(run: IssueRun) -> str:
+def _will_issue(book: Book, run: IssueRun) -> str:
     left = {name: len(getattr(run, name)) for name in ("held", "waiting", "deferred")}
     if not run.invoices:
         raise refusal("ui.money.issue.nothing", "", month=run.month, **left)
     first, last = run.invoices[0], run.invoices[-1]
     sums = {"count": yen(len(run.invoices)), "total": yen(run.total)}
+    retailer = list_settings(book)
+    qualified = retailer["name"] and retailer["registration_number"]
     return lines(
         text("ui.money.issue.will", month=run.month, **sums),
         text("ui.money.issue.numbers", first=first.number, last=last.number, day=first.day),
         text("ui.money.issue.left", **left) if any(left.values()) else "",
         text("ui.money.issue.final"),
+        "" if qualified else text("ui.money.issue.unqualified"),
         *(
             text("ui.money.issue.waits", customer=one.customer, sites=", ".join(one.awaited))
             for one in run.deferred
@@ -68,7 +72,7 @@ def issue_task(book: Book, month: str, then: Callable[[IssueRun], object]) -> Ta
         text("ui.money.issue"),
         partial(issue, False),
         asks,
-        lambda given, progress: _will_issue(issue(True, given, progress)),
+        lambda given, progress: _will_issue(book, issue(True, given, progress)),
         lambda run: text("ui.money.issue.done", count=yen(len(run.invoices)), total=yen(run.total)),
         then,
         one_change=True,

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 
 from yakkan_core.book import Book
+from yakkan_core.invoicing.retailer import DETAILS
 from yakkan_core.messages import text
 from yakkan_core.pricing.in_use import terms_in_use
 from yakkan_core.pricing.terms import list_terms
 from yakkan_core.settings import SETTINGS, change_settings, list_settings
 from yakkan_tui.dialogs.task import Answers, Ask, Task, yes_or_no
 
-RETAILER = ("name", "postal_code", "address", "phone", "registration_number", "bank_account")
+_EXAMPLES = {"postal_code": "000-0000", "registration_number": "T9000000000000"}
 
 
-def settings_task(book: Book, title: str, names: Sequence[str]) -> Task[None]:
+def settings_task(book: Book, title: str, names: Sequence[str], hint: str = "") -> Task[None]:
     now = list_settings(book)
 
     def run(given: Answers, _: object) -> None:
@@ -23,16 +24,17 @@ def settings_task(book: Book, title: str, names: Sequence[str]) -> Task[None]:
         Ask(
             name,
             value=now[name],
-            label=text(f"setting.{name}"),
+            example=_EXAMPLES.get(name, ""),
+            label=text(f"ui.retailer.{name}" if name in DETAILS else f"setting.{name}"),
             choices={one: one for one in getattr(SETTINGS[name].parse, "choices", ())},
         )
         for name in names
     ]
-    return Task(title, run, asks, said=lambda _: text("ui.form.saved"))
+    return Task(title, run, asks, said=lambda _: text("ui.form.saved"), hint=hint)
 
 
 def retailer_task(book: Book) -> Task[None]:
-    return settings_task(book, text("ui.retailer"), RETAILER)
+    return settings_task(book, text("ui.retailer"), DETAILS, text("ui.retailer.hint"))
 
 
 def terms_task(book: Book) -> Task[None]:
@@ -44,7 +46,7 @@ def terms_task(book: Book) -> Task[None]:
         wanted = " ".join(key for name, key in keys.items() if given[name])
         change_settings(book, {"terms_in_use": wanted})
 
-    asks = [yes_or_no(name, titles[key] or key, key in chosen) for name, key in keys.items()]
+    asks = [yes_or_no(name, f"{key}  {titles[key]}", key in chosen) for name, key in keys.items()]
     return Task(
         text("setting.terms_in_use"),
         run,
