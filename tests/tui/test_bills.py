@@ -16,7 +16,7 @@ async def test_from_an_empty_book_to_a_bill_without_letter_keys(book, lang):
             await clerk.type(typed, "enter")
         assert text("field.amperes") not in clerk.screen
         await clerk.press("enter")
-        await clerk.sees(f"esc {text('ui.key.back')}")
+        await clerk.sees(f"Esc {text('ui.key.back')}")
         await clerk.press(*"hokkaido/b", "enter", "tab")
         await clerk.sees(text("field.amperes"))
         assert text("field.kva") not in clerk.screen

@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from textual.actions import ActionParseResult
 from textual.app import App, SystemCommand
+from textual.binding import Binding
 from textual.command import CommandPalette
 from textual.dom import DOMNode
 from textual.screen import Screen
@@ -29,6 +30,7 @@ from yakkan_tui.sections.section import Deed, Sitting
 from yakkan_tui.tasks.setting_up import retailer_task, terms_task
 from yakkan_tui.themes import DARK, LIGHT
 from yakkan_tui.work import trouble_shown
+from yakkan_tui.wrapping import break_between_letters
 
 _MOST_NAMED = 5
 _COMMON = Path(__file__).with_name("yakkan.tcss")
@@ -57,6 +59,7 @@ class YakkanApp(App[object]):
         self.path, self.book, self._first = path, book, section
         self.month = month or f"{today():%Y-%m}"
         self.fatal: Refused | None = None
+        break_between_letters()
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         self.theme = LIGHT.name if recall("theme") == LIGHT.name else DARK.name
@@ -78,9 +81,17 @@ class YakkanApp(App[object]):
         self.book = opened.book
         self.push_screen(Desk(Sitting(opened.book, opened.month or self.month), self._first))
         if opened.new:
-            # The last to be pushed is the first to be seen.
-            self.push_screen(TaskDialog(terms_task(opened.book)))
-            self.push_screen(TaskDialog(retailer_task(opened.book)))
+            terms = TaskDialog(terms_task(opened.book))
+            self.push_screen(TaskDialog(retailer_task(opened.book)), lambda _: self._then(terms))
+
+    def _then(self, dialog: TaskDialog) -> None:
+        """A callback that returned the push would wait for it."""
+        self.push_screen(dialog)
+
+    def get_key_display(self, binding: Binding) -> str:
+        """As on the key's cap: `^s` means nothing to someone who has never used a terminal."""
+        shown = super().get_key_display(binding).replace("^", "ctrl+")
+        return shown.title() if len(shown) > 1 else shown
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "language":  # it draws the screen anew, which would empty a form

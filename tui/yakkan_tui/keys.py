@@ -24,24 +24,22 @@ class WordedScreen(Screen[T]):
     def offered(self) -> list[list[ActiveBinding]]:
         """What can be done here, each with all its keys."""
         actions: dict[str, list[ActiveBinding]] = {}
-        for name, active in super().active_bindings.items():
+        for active in super().active_bindings.values():
             if active.binding.description.startswith(_OURS):
-                actions.setdefault(active.binding.action, []).append(_worded(name, active))
+                actions.setdefault(active.binding.action, []).append(_worded(active))
         return list(actions.values())
 
     @property
     def active_bindings(self) -> dict[str, ActiveBinding]:
-        return {name: _worded(name, one) for name, one in super().active_bindings.items()}
+        return {name: _worded(one) for name, one in super().active_bindings.items()}
 
 
-def _worded(name: str, active: ActiveBinding) -> ActiveBinding:
+def _worded(active: ActiveBinding) -> ActiveBinding:
     binding = active.binding
     word = _BUILT_IN.get(binding.description, binding.description)
     if not word.startswith(_OURS):
         return active
-    shown = name.title() if len(name) > 1 and name[1:].isdigit() else None
-    said = replace(binding, description=text(word), key_display=shown)
-    return active._replace(binding=said)
+    return active._replace(binding=replace(binding, description=text(word)))
 
 
 class Dialog(WordedScreen[T], ModalScreen[T]):

@@ -8,7 +8,7 @@
         said=lambda closed: in_words(closed),
     ))
 
-Enter goes to the next field, and on from the last; Ctrl+S goes on from anywhere.
+Enter goes to the next field, and on from the last; F2 goes on from anywhere.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -44,6 +44,7 @@ R = TypeVar("R")
 # By each `Ask`'s name, parsed. A blank is None.
 Answers = Mapping[str, Any]
 MOST_FAULTS = 200
+_SAMPLES: dict[object, str] = {values.day: "2026-06-12", values.month: "2026-06"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +66,10 @@ class Ask:
     # Where the picker opens while the field is blank.
     start: str = ""
     secret: bool = False
+
+    @property
+    def sample(self) -> str:
+        return self.example or _SAMPLES.get(self.parse, "")
 
     def read(self, typed: str) -> Any:
         if not typed.strip():
@@ -106,7 +111,7 @@ class _Cancelled(Exception):
 class TaskDialog(Editing[None]):
     AUTO_FOCUS = ""
     BINDINGS: ClassVar[Keys] = [
-        key("ctrl+s,f2", "go_on", "go_on"),
+        key("f2,ctrl+s", "go_on", "go_on"),
         key("f4", "browse", "browse"),
         key("escape", "leave", "cancel"),
         *BETWEEN_FIELDS,
@@ -119,7 +124,7 @@ class TaskDialog(Editing[None]):
         self._job, self._book, self._revision = task, book, 0
         self._fields = {
             ask.name: Field(
-                Column(ask.name, ask.parse, ask.example, ask.required and not ask.value),
+                Column(ask.name, ask.parse, ask.sample, ask.required and not ask.value),
                 ask.value,
                 ask.choices,
                 label=ask.label,

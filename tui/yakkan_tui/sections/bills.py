@@ -32,6 +32,7 @@ from yakkan_tui.sections.section import MONTH_KEYS, Deed, Section, Sitting
 from yakkan_tui.tasks.bills import confirm_figures_task, summary_task
 from yakkan_tui.widgets.details import Details, pairs
 from yakkan_tui.widgets.grid import GridColumn
+from yakkan_tui.widgets.list_tabs import ListTabs
 from yakkan_tui.widgets.paged_list import Page, PagedList
 from yakkan_tui.work import in_background
 
@@ -85,9 +86,7 @@ class Bills(Section):
         with Horizontal(id="summary"):
             yield Label(id="month")
             yield Label(id="sums")
-        tabs = Tabs(*(Tab(text(f"ui.list.{name}", count=""), id=name) for name in self._lists))
-        tabs.can_focus = False
-        yield tabs
+        yield ListTabs(*(Tab(text(f"ui.list.{name}", count=""), id=name) for name in self._lists))
         with Horizontal(classes="beside"):
             yield ContentSwitcher(*self._lists.values(), initial="drafts")
             yield Details("aside")

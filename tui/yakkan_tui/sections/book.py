@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import ClassVar
 
-from rich.cells import set_cell_size
+from rich.text import Text
 
 from yakkan_core.entry.kinds import KINDS
 from yakkan_core.files.undoing import PastImport, list_imports
@@ -12,6 +13,7 @@ from yakkan_core.settings import list_settings
 from yakkan_core.syncing.history import time_in_japan
 from yakkan_tui.dialogs.menu import Menu
 from yakkan_tui.dialogs.sheet import Sheet
+from yakkan_tui.keys import Keys, key
 from yakkan_tui.sections.keeping import Keeping
 from yakkan_tui.sections.listing import Listing, page_of
 from yakkan_tui.sections.records import RecordList
@@ -30,6 +32,7 @@ Setting = tuple[str, str]
 
 class Imports(Listing[PastImport]):
     EMPTY = "ui.import.none"
+    BINDINGS: ClassVar[Keys] = [key("f2,n", "import", "import")]
 
     def columns(self) -> Sequence[GridColumn[PastImport]]:
         return [
@@ -49,12 +52,21 @@ class Imports(Listing[PastImport]):
         tasks = self.offer(import_task(self.book), *undoing, template_task())
         return [*tasks, Deed(text("ui.records.any"), self._choose_kind)]
 
+    def action_import(self) -> None:
+        self.ask(import_task(self.book))
+
     def _choose_kind(self) -> None:
         def show(kind: str) -> None:
             self.app.push_screen(Sheet(kind_title(kind), RecordList(self.sitting, kind)))
 
         kinds = [(kind_title(name), partial(show, name)) for name in KINDS if KINDS[name].take]
         self.app.push_screen(Menu(text("ui.records.any"), kinds))
+
+
+def _title(setting: str) -> str:
+    title = Text(text(f"setting.{setting}"))
+    title.truncate(40, overflow="ellipsis")
+    return title.plain
 
 
 class Settings(Listing[Setting]):
@@ -65,9 +77,7 @@ class Settings(Listing[Setting]):
 
     def columns(self) -> Sequence[GridColumn[Setting]]:
         return [
-            GridColumn(
-                "ui.tab.book.settings", lambda one: set_cell_size(text(f"setting.{one[0]}"), 40)
-            ),
+            GridColumn("ui.tab.book.settings", lambda one: _title(one[0])),
             GridColumn("field.value", lambda one: one[1], stretch=True),
         ]
 

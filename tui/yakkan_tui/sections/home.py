@@ -51,16 +51,16 @@ _DAYS: list[GridColumn[ReadingDay]] = [
 ]
 
 
-def _line(step: str, left: int | None, begun: bool) -> Content:
+def _line(step: str, left: int | None, begun: bool, if_none: str = "none") -> Content:
     title = Content(text(f"step.{step}")).truncate(_TITLE_WIDTH, pad=True)
     if left is None:
-        return Content.assemble(" … ", title, (text("ui.rating"), "$text-muted"))
+        return Content.assemble(" … ", title, (text("ui.rating"), "$foreground-muted"))
     if left:
         colour = "$text-error" if step in ("figures", "held") else "$text-warning"
         said = text(f"step.{step}.left", count=f"{left:,}")
         return Content.assemble((" ! ", f"bold {colour}"), title.stylize("bold"), (said, colour))
-    mark = (" ✓ ", "$text-success") if begun else (" - ", "$text-muted")
-    return Content.assemble(mark, title, (text(f"step.{step}.none"), "$text-muted"))
+    mark = (" ✓ ", "$text-success") if begun else (" - ", "$foreground-muted")
+    return Content.assemble(mark, title, (text(f"step.{step}.{if_none}"), "$foreground-muted"))
 
 
 class Home(Section):
@@ -75,6 +75,7 @@ class Home(Section):
         self._steps = OptionList(*STEPS, id="steps", classes="pane")
         self._days = Grid(_DAYS)
         self._month = ""
+        self._lines: dict[str, Content] = {}
 
     def compose(self) -> ComposeResult:
         with Horizontal(id="summary"):
@@ -82,7 +83,6 @@ class Home(Section):
             yield Label(id="sums")
         with Horizontal(classes="beside"):
             self._steps.border_title = text("ui.home.steps")
-            self._steps.border_subtitle = text("ui.home.enter")
             yield self._steps
             with Vertical(id="days", classes="pane") as days:
                 days.border_title = text("ui.home.days")
@@ -96,8 +96,8 @@ class Home(Section):
             self.query_one("#month", Label).update(text("ui.month", month=month))
             self.query_one("#sums", Label).update("")
             self._days.show(())
-            for at, step in enumerate(STEPS):
-                self._steps.replace_option_prompt_at_index(at, _line(step, None, False))
+            self._lines = {step: _line(step, None, False) for step in STEPS}
+            self._draw()
 
         def tell(checklist: Checklist) -> None:
             self.post_message(self.Counted(checklist))
@@ -114,12 +114,31 @@ class Home(Section):
         sums = text("ui.sums", kwh=f"{run.kwh:,}", total=yen(run.total))
         self.query_one("#sums", Label).update(sums)
         issued = any(one.issued for one in days)
-        for at, step in enumerate(STEPS):
+        for step in STEPS:
             # Nothing to print is no achievement while nothing has been issued.
             begun = issued if step in ("issue", "print", "debit") else bool(days)
-            self._steps.replace_option_prompt_at_index(at, _line(step, left.get(step), begun))
+            self._lines[step] = _line(step, left.get(step), begun)
+            if step == "figures" and left["readings"] and not left[step]:
+                # A bill with no reading has not yet asked for its figures.
+                self._lines[step] = _line(step, 0, False, "unknown")
+        self._draw()
         self._days.show(days, self._days.cursor_row)
         self.set_class(not days, "-empty")
+
+    def _draw(self) -> None:
+        """What to do stands under each step where there is room, else in the border."""
+        roomy = self.screen.has_class("-wide", "-tall")
+        for at, (step, line) in enumerate(self._lines.items()):
+            how = Content.styled(f"\n   {text(f'step.{step}.how')}", "$foreground-muted not bold")
+            self._steps.replace_option_prompt_at_index(at, line + how if roomy else line)
+        chosen = STEPS[self._steps.highlighted or 0]
+        self._steps.border_subtitle = text("ui.home.enter" if roomy else f"step.{chosen}.how")
+
+    def on_resize(self) -> None:
+        self._draw()
+
+    def on_option_list_option_highlighted(self) -> None:
+        self._draw()
 
     def take_focus(self) -> None:
         self._steps.focus()

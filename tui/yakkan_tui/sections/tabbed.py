@@ -9,6 +9,7 @@ from textual.widgets import ContentSwitcher, Tab, Tabs
 from yakkan_core.messages import text
 from yakkan_tui.keys import Keys, key
 from yakkan_tui.sections.section import Deed, Section, Sitting
+from yakkan_tui.widgets.list_tabs import ListTabs
 
 
 class Tabbed(Section):
@@ -28,8 +29,7 @@ class Tabbed(Section):
         self._panes = {one.id or "": one for one in self.panes()}
         self._tab = next(iter(self._panes))
         titles = (Tab(text(f"ui.tab.{name}.{tab}"), id=tab) for tab in self._panes)
-        self._tabs = Tabs(*titles)
-        self._tabs.can_focus = False
+        self._tabs = ListTabs(*titles)
         self._switcher = ContentSwitcher(*self._panes.values(), initial=self._tab)
 
     def panes(self) -> Sequence[Section]:

@@ -31,4 +31,5 @@ class Details(VerticalScroll):
     def show(self, title: str = "", words: RenderableType = "") -> None:
         self.border_title = Content(title)
         self._words.update(words)
+        self.set_class(not title and words == "", "-blank")
         self.scroll_home(animate=False)

@@ -54,7 +54,7 @@ class HeatMap(Widget, can_focus=True):
 
         rows = [
             Content.assemble(
-                (f"{first // 2:02}:{first % 2 * 30:02} ", "$text-muted"),
+                (f"{first // 2:02}:{first % 2 * 30:02} ", "$foreground-muted"),
                 *(cell(block, at == self.at) for at, block in enumerate(row)),
             )
             for first, row in blocks.items()
@@ -66,6 +66,6 @@ class HeatMap(Widget, can_focus=True):
             if at == self.at:
                 return "▲".ljust(self._wide), "bold $text-accent"
             named = self._wide > 2 or (self._wide == 2 and at % 2 == 0)
-            return (str(at + 1) * named).ljust(self._wide), "$text-muted"
+            return (str(at + 1) * named).ljust(self._wide), "$foreground-muted"
 
         return Content.assemble(" " * _MARGIN, *map(label, range(len(self.days))))

@@ -52,7 +52,8 @@ class Margining(Question[Margins, Margin]):
         sums = text(
             "ui.advice.earned", margin=yen(answer.total.margin), revenue=yen(answer.total.revenue)
         )
-        return headline(answer.months, answer.left_out, sums)
+        counted = sorted(one.key for one in answer.by["month"])
+        return headline(counted, answer.left_out, sums)
 
     def chart(self, answer: Margins, row: Margin | None) -> tuple[str, Sequence[RenderableType]]:
         said = caveats(answer.left_out, answer.costs_left_out)

@@ -55,7 +55,10 @@ class _Plans(Question[A, Row]):
 
     def rows(self, answer: A) -> Sequence[Row]:
         comparison, _ = self.compared(answer)
-        return [*comparison.plans, *comparison.skipped]
+        # Most plans are for other places, and would bury those that only lack a price.
+        elsewhere = ("advice.area", "advice.voltage")
+        skipped = sorted(comparison.skipped, key=lambda one: one.reason.key.startswith(elsewhere))
+        return [*comparison.plans, *skipped]
 
     def summary(self, answer: A) -> str:
         comparison, _ = self.compared(answer)

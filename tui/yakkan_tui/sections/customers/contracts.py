@@ -52,8 +52,8 @@ class ContractList(Listing[ContractView]):
             ),
             GridColumn("field.plan", lambda one: one.now.plan),
             GridColumn("ui.column.size", lambda one: _size(one.now), number=True),
-            GridColumn("field.end", lambda one: one.record.end or "", spare=True),
             GridColumn("field.start", lambda one: one.record.start, spare=True),
+            GridColumn("field.end", lambda one: one.record.end or "", spare=True),
         ]
 
     def describe(self, record: ContractView) -> tuple[str, RenderableType]:

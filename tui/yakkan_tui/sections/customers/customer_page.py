@@ -77,7 +77,7 @@ class CustomerPage(Tabbed):
         reach = (who.postal_code, who.address, who.phone, who.email)
         return Content.assemble(
             (who.name or code, "bold"),
-            (f"  {who.kana or ''}\n", "$text-muted"),
+            (f"  {who.kana or ''}\n", "$foreground-muted"),
             "  ".join(filter(None, reach)),
             ("\n" + text("ui.customer.sums", **sums), "$text-accent"),
         )

@@ -78,4 +78,4 @@ def outcome(line: SheetLine, warnings: Sequence[Note] = ()) -> Content:
         return Content.assemble((total, "bold $text-accent"), *said)
     # Their own words send the reader to an import, and the field is right here.
     others = [say(one) for one in line.reasons if one.key != "held.missing_reading"]
-    return Content.styled(" ".join(others) or text("ui.keying.prompt"), "$text-muted")
+    return Content.styled(" ".join(others) or text("ui.keying.prompt"), "$foreground-muted")
