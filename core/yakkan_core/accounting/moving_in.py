@@ -1,5 +1,6 @@
 """Bringing an old system's bills, debts, credits and deposits in, and running beside it."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -35,8 +36,10 @@ OLD_BILLS = Kind(
     (
         *CONTRACT,
         Column("month", values.month, "2026-03", required=True),
-        Column("kwh", values.whole(0, 10**9), "310"),
-        Column("total", values.whole(-(10**12), 10**12), "11480", required=True, unless="kwh"),
+        Column("kwh", values.whole(0, 10**9, "kWh"), "310"),
+        Column(
+            "total", values.whole(-(10**12), 10**12, "yen"), "11480", required=True, unless="kwh"
+        ),
     ),
     _take_bills,
 )
@@ -102,7 +105,13 @@ def _opening(name: str, kind: str, example: str) -> Kind:
         require_customers(entry, rows)
         for row in rows:
             if row.sound:
-                row.values |= {"id": id_of(kind, row.values["customer"]), "kind": kind}
+                customer = row.values["customer"]
+                row.values |= {"id": id_of(kind, customer), "kind": kind}
+                # Two contracts' equal deposits would pass for one row given twice.
+                seen = entry.occurrences.setdefault(id(row.origin), Counter())
+                seen[customer] += 1
+                if seen[customer] > 1:
+                    entry.fault(row, "customer", "fault.duplicate.opening", customer=customer)
         entry.write(Posting, rows)
 
     columns = (

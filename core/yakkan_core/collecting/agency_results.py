@@ -11,7 +11,7 @@ from yakkan_core.book import Book
 from yakkan_core.collecting.agencies import agency_named, columns_in, listed
 from yakkan_core.collecting.csv_file import rows_in
 from yakkan_core.collecting.failures import Retries
-from yakkan_core.collecting.fields import bank_yen, no_card_number, paid_day
+from yakkan_core.collecting.fields import no_card_number
 from yakkan_core.collecting.requests import Outcome, parts_of
 from yakkan_core.entry import values
 from yakkan_core.ledger.identities import id_of
@@ -82,8 +82,8 @@ class _Reader:
             self.outcome.warnings.append(Fault(warning, "", self._file, row))
 
     def _paid(self, line: RequestLine, status: str | None, cells: Cells, row: int) -> None:
-        day, (part,) = _read(cells, "date", paid_day), parts_of(line)
-        amount = _read(cells, "amount", lambda typed: values.yen(str(bank_yen(typed))))
+        day, (part,) = _read(cells, "date", values.day_at_any_time), parts_of(line)
+        amount = _read(cells, "amount", values.yen)
         first = id_of("agency", self.agency.agency, part.id, day, amount)
         self._seen[first] += 1
         id = id_of(first, self._seen[first])

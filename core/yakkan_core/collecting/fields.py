@@ -1,7 +1,6 @@
 """Values as banks and agencies write them."""
 
 import re
-from datetime import date
 
 from yakkan_core.entry import values
 from yakkan_core.entry.values import Unreadable
@@ -15,27 +14,13 @@ _SPELLINGS = {
     "other": ("9", "その他"),
 }
 account_number = values.digits(*range(1, 8))
+bank_yen = values.whole(-999_999_999_999, 999_999_999_999, "yen")
 
 
 def account_type(typed: str) -> str:
     said = values.folded(typed).lower()
     named = (name for name, spellings in _SPELLINGS.items() if said in spellings)
     return values.OneOf(*ACCOUNT_TYPES)(next(named, typed))
-
-
-def paid_day(typed: str) -> date:
-    """The time of day, if there is one, is dropped."""
-    found = re.fullmatch(
-        r"([0-9]{4})(?:([0-9]{2})([0-9]{2})(?:[0-9]{4}|[0-9]{6})?"
-        r"|[-/.年]([0-9]{1,2})[-/.月]([0-9]{1,2})日?)(?:[ T][0-9:]+)?",
-        values.folded(typed),
-    )
-    return values.day("-".join(filter(None, found.groups())) if found else typed)
-
-
-def bank_yen(typed: str) -> int:
-    bare = re.sub(r"(?<=[0-9]),(?=[0-9]{3}\b)|^[¥\\]|円$", "", values.folded(typed))
-    return values.whole(-999_999_999_999, 999_999_999_999)(bare)
 
 
 def no_card_number(typed: str) -> str:

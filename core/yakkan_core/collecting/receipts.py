@@ -6,7 +6,7 @@ from itertools import count
 
 from sqlmodel import col
 
-from yakkan_core.collecting.fields import bank_yen, paid_day
+from yakkan_core.collecting.fields import bank_yen
 from yakkan_core.collecting.kana import payer_as_printed
 from yakkan_core.collecting.spreading import receipt_named, write_undoing
 from yakkan_core.entry import values
@@ -14,22 +14,36 @@ from yakkan_core.entry.columns import Column, Kind, Row
 from yakkan_core.entry.entering import Entry
 from yakkan_core.ledger.identities import id_of
 from yakkan_core.messages import note
-from yakkan_core.refusal import Fault
+from yakkan_core.refusal import Fault, Refused
 from yakkan_sqlite.tables.receipts import Receipt
 
-_DATE = Column("date", paid_day, "2026-07-27", required=True, stored_as="day")
+_DATE = Column("date", values.day_at_any_time, "2026-07-27", required=True, stored_as="day")
 _AMOUNT = Column("amount", bank_yen, "10327", required=True, unless="withdrawal")
 _PAYER = Column("payer", values.words, "ミホン タロウ")
 _WITHDRAWAL = Column("withdrawal", values.words, listed=False)
 _DESCRIPTION = Column("description", values.words, listed=False)
 _NOTE = Column("note", values.words, listed=False)
+_DIRECTION = Column("direction", values.code, listed=False)
+_DEALING = Column("dealing", values.code, listed=False)
+_OUT = re.compile("(振替|現金|振込)?(出金|お?支払い?|お?引き?出し?|払出|引き?落と?し?)|出|払")
+_IN = re.compile("(振替|現金|振込)?(入金|お?預け?入れ?|お?預か?り|受入)|入|1")
+
+
+def _cancelled(typed: str) -> str:
+    marks = {"取消": "yes", "取消し": "yes", "1": "yes", "0": "no"}
+    return marks.get(values.folded(typed)) or values.OneOf("yes", "no")(typed)
+
+
 # What banks head these columns with.
 _HEADERS = (
     ("日付|取引日|お取引日|勘定日|入金日|年月日|取引日付", _DATE),
-    ("入金|入金額|入金金額|お?預か?り金額|お?預け?入れ?(金?額)?|入出金", _AMOUNT),
-    ("出金|出金額|出金金額|お?支払い?金額|お?引き?出し?(金?額)?", _WITHDRAWAL),
+    ("入金|入金額|入金金額|お?預か?り金額|お?預け?入れ?(金?額)?|入出金|受入金?額", _AMOUNT),
+    ("出金|出金額|出金金額|お?支払い?金額|お?引き?出し?(金?額)?|払出金?額", _WITHDRAWAL),
+    ("(入払|入出金?|受払)(区分|種別)", _DIRECTION),
+    ("(お?取引)?区分|取引種別", _DEALING),
+    ("取消し?(区分)?", Column("cancelled", _cancelled)),
     ("(振込)?依頼人名?|振込人名?|振込名義人?", _PAYER),
-    ("摘要内容|お?取引内容|お?取り?扱い?内容|入出金先?内容|内容", _NOTE),
+    ("摘要内容|お?取引内容|お?取り?扱い?内容|入出金先?内容|内容|詳細2", _NOTE),
     ("摘要", _DESCRIPTION),
 )
 
@@ -63,11 +77,30 @@ def _record(entry: Entry, row: Row) -> None:
         entry.warn(row, "", "warning.same_receipt", id=held.id, nth=nth + 1)
 
 
+def _is_money_in(entry: Entry, row: Row) -> bool:
+    """A withdrawal has a column of its own, a word that says so, or a minus sign."""
+    said, has_own_column = row.values, "withdrawal" in row.origin.headers
+    direction, dealing = said.get("direction") or "", said.get("dealing") or ""
+    if not has_own_column:
+        if direction == "2" or _OUT.fullmatch(direction) or _OUT.fullmatch(dealing):
+            return False
+        if direction and not _IN.fullmatch(direction):
+            entry.fault(row, "direction", "fault.not_one_of", value=direction, choices="入金, 出金")
+    if said.get("cancelled") != "yes":
+        if "取消" in dealing or (has_own_column and said["amount"] < 0):
+            entry.fault(row, "amount", "fault.ambiguous.cancellation")
+        return row.sound and said["amount"] > 0
+    return row.sound
+
+
 def take_receipts(entry: Entry, rows: list[Row]) -> None:
     for row in rows:
-        amount = row.values.get("amount") or 0
-        # A withdrawal is no receipt, whether it has a column of its own or a minus sign.
-        if row.sound and amount and (amount > 0 or row.values.get("cancelled") == "yes"):
+        headers = row.origin.headers
+        if "withdrawal" in headers and "amount" not in headers:
+            file = entry.report.files[-1]
+            reason = note("fault.missing_column", found=", ".join(file.header))
+            raise Refused([Fault(reason, "amount", file.file, file.header_row)])
+        if row.sound and row.values.get("amount") and _is_money_in(entry, row):
             _record(entry, row)
 
 
@@ -117,7 +150,7 @@ RECEIPTS = Kind(
         *(_DATE, _AMOUNT, _PAYER),
         Column("cancelled", values.OneOf("yes", "no")),
         Column("nth", values.whole(1, 999)),
-        *(_WITHDRAWAL, _DESCRIPTION, _NOTE),
+        *(_WITHDRAWAL, _DESCRIPTION, _NOTE, _DIRECTION, _DEALING),
     ),
     take_receipts,
     verify=_apply_cancellations,

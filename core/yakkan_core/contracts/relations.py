@@ -48,7 +48,7 @@ NOTES = Kind(
     CallNote,
     (
         Column("customer", values.code, "C-1", required=True),
-        Column("date", values.day, "2026-07-03", required=True, stored_as="day"),
+        Column("date", values.day_at_any_time, "2026-07-03", required=True, stored_as="day"),
         Column("text", values.words, "来週振り込むとの電話あり", required=True),
     ),
     _take_notes,

@@ -101,6 +101,18 @@ def day_and_time(text: str) -> tuple[str, str]:
     return (found[1], found[2]) if found else (text, "")
 
 
+def without_clock(text: str) -> str:
+    """A time in another zone, or 24:00, stays: it may be on another day."""
+    if serial := from_serial(text):
+        return f"{serial:%Y-%m-%d}"
+    if found := re.fullmatch(r"([0-9]{8})([01][0-9]|2[0-3])([0-5][0-9]){1,2}", text):
+        return found[1]
+    day, time = day_and_time(text)
+    clock, shift = in_japan(time)
+    at = _CLOCK.fullmatch(clock)
+    return day if at and int(at[1]) < 24 and not shift else text
+
+
 def in_japan(time: str) -> tuple[str, int]:
     """A time without its zone, and the minutes that bring it to Japan's."""
     found = re.fullmatch(r"(.+?) ?(?:Z|([-+])(0[0-9]|1[0-4]):?([03]0))", time)

@@ -64,13 +64,15 @@ def _composed(found: re.Match[str]) -> str:
 
 def words(typed: str) -> str:
     """A name or an address, kept as typed but on one line."""
-    typed = re.sub(r"[\r\n\t]+", " ", typed)
+    typed = re.sub(r"[\r\n\t]+|\xa0", " ", typed)
     # macOS parts ガ into two characters. NFC on the whole would also change old forms of kanji.
     typed = re.sub(".[\u0300-\u036f\u3099\u309a]+", _composed, typed)
     if re.search("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", typed):
         raise Unreadable("fault.bad_text", value=ascii(typed[:40]))
     if "\ufffd" in typed:
         raise Unreadable("fault.bad_text.lost", value=typed[:40])
+    if _ROUNDED_BY_EXCEL.fullmatch(typed):
+        raise Unreadable("fault.rounded_by_excel", value=typed)
     if typed in _EXCEL_ERRORS:
         raise Unreadable("fault.bad_text.formula", value=typed)
     if len(typed) > LONGEST_TEXT:
@@ -79,8 +81,6 @@ def words(typed: str) -> str:
 
 
 def code(typed: str) -> str:
-    if _ROUNDED_BY_EXCEL.fullmatch(typed):
-        raise Unreadable("fault.rounded_by_excel", value=typed)
     return words(folded(typed))
 
 
@@ -238,6 +238,14 @@ def _without_midnight(typed: str) -> str:
 @lru_cache(maxsize=4096)
 def day(typed: str) -> date:
     return _only(typed, dates.days_in_text(_without_midnight(typed)), "fault.bad_date")
+
+
+def day_at_any_time(typed: str) -> date:
+    """When money came or a call was made. A time of day, if there is one, is dropped."""
+    try:
+        return day(dates.without_clock(bare_hyphens(typed[:LONGEST_TEXT])))
+    except Unreadable:
+        return day(typed)  # whose refusal quotes what was typed
 
 
 def month(typed: str) -> str:

@@ -163,6 +163,10 @@ class _Sheet:
         self, at: int, cell: str, meaning: Meaning, titled: margins.TitleUnits, demand: str
     ) -> None:
         (column,), unit = meaning.columns, meaning.unit
+        taxed = meaning.mapped or "税込" in cell
+        if titled.before_tax and _unit_of(column) == "yen" and not taxed:
+            facts = {"word": titled.before_tax, "maps": f'--map "{cell}={column.name}"'}
+            self._faults.append(self._at(cell, note("fault.ambiguous.tax", **facts)))
         if isinstance(parse := column.parse, Number):
             unit = unit or ", ".join(titled.fitting(parse)) or demand * (parse.unit == "kWh")
             try:
@@ -213,6 +217,7 @@ class _Sheet:
         from_excel = self.columns if self.understood.form.startswith("Excel") else []
         codes = [at for at, one in from_excel if one.parse is code and at < width]
         percents = [at for at, one in from_excel if _unit_of(one) == "%"]
+        cuttable = self._cuttable()
         may_be_margin, watched = margins.may_be_margin, bool(unheaded or codes or percents)
         for number, cells in source:
             first = cells[0] if cells else ""
@@ -222,7 +227,7 @@ class _Sheet:
                 if cells[:width] != header:
                     raise unreadable(origin.file, "fault.second_header", number)
                 continue
-            if may_be_margin(first) and (key := margins.margin_warning(cells)):
+            if may_be_margin(first) and (key := self._margin_warning(first, cells)):
                 if key == "warning.footnote" and (unit := margins.late_unit(cells)):
                     raise unreadable(origin.file, "fault.late_unit", number, unit=unit)
                 self._warn("", note(key), number)
@@ -236,9 +241,29 @@ class _Sheet:
                 continue
             if len(cells) != width and (cells := self._squared(origin, number, cells)) == []:
                 continue
+            for at in cuttable:
+                if len(cells[at + 1]) > 2 and _cut_at_a_comma(pair := cells[at : at + 2]):
+                    self._warn(
+                        header[at], note("warning.cut_at_comma", value=",".join(pair)), number
+                    )
+                    cuttable = [one for one in cuttable if one != at]
             if self._contract_at is not None:
                 cells = self._with_contract(origin, number, cells, self._contract_at)
             yield number, cells
+
+    def _margin_warning(self, first: str, cells: list[str]) -> str | None:
+        said = {one: cells[at] for at, one in self.columns if at < len(cells)}
+        is_text = any(one.parse is words and cell == first for one, cell in said.items())
+        is_full = all(said.get(one, "").strip() for _, one in self.columns if one.required)
+        return margins.margin_warning(cells, is_text and is_full)
+
+    def _cuttable(self) -> list[int]:
+        """Amounts before text, where the 327 of a bare 10,327 would raise no fault of its own."""
+        if not self.understood.form.endswith("comma"):
+            return []
+        numbers = {at for at, one in self.columns if isinstance(one.parse, Number)}
+        amounts = [at for at, one in self.columns if _unit_of(one) in ("yen", "kWh")]
+        return [at for at in amounts if at + 1 < self._width and at + 1 not in numbers]
 
     def _watch(
         self,

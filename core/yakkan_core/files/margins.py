@@ -1,7 +1,7 @@
 """What people write around a table: units above it, and totals and footnotes below."""
 
 import re
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from yakkan_core.entry.spellings import folded, gist, is_multiple, is_unit, listed
@@ -10,6 +10,7 @@ from yakkan_core.files.headers import Meaning
 
 _STATED = re.compile(r"(?:単位|units?)\s*[:=は]?([^()\[\]。]+)|([^\s()\[\]、:]{1,10})(?=単位)")
 _BRACKETED = re.compile(r"[(\[【]([^()\[\]【】]+)[)\]】]")
+_BEFORE_TAX = re.compile("税抜き?|税別|外税")
 _AMOUNT = re.compile(r"[-▲△¥\\]*([0-9][0-9,.]*\D{0,4})?")
 # 6月計, 口座振替合計, and Excel's subtotal "C-1 集計". Never a bare 計: 見本設計 is a name.
 _SUBTOTAL = re.compile(r".*([合小総]計|\s集?計|[0-9][年月]分?計)")
@@ -23,6 +24,8 @@ class TitleUnits(NamedTuple):
     # Those after the word 単位, and those that only stand in brackets.
     stated: list[str]
     bracketed: list[str]
+    # The word with which a title says that amounts are without tax.
+    before_tax: str
 
     def fitting(self, parse: Number[object]) -> list[str]:
         return [one for one in dict.fromkeys(self.stated + self.bracketed) if parse.takes(one)]
@@ -38,7 +41,9 @@ def title_units(titles: list[list[str]]) -> TitleUnits:
             # In 年間使用量(MWh),1.2 the unit is that figure's alone.
             if not (following and _AMOUNT.fullmatch(following)):
                 bracketed += _BRACKETED.findall(cell)
-    return TitleUnits(list(filter(is_unit, stated)), list(filter(is_unit, bracketed)))
+    untaxed = _BEFORE_TAX.search(" ".join(chain(*titles)))
+    units = (list(filter(is_unit, found)) for found in (stated, bracketed))
+    return TitleUnits(next(units), next(units), untaxed[0] if untaxed else "")
 
 
 def unit_in(cell: str) -> str:
@@ -63,11 +68,14 @@ def late_unit(cells: list[str]) -> str | None:
     return next(filter(is_multiple, units.stated + units.bracketed), None)
 
 
-def margin_warning(cells: list[str]) -> str | None:
-    """The warning with which a row is passed over, unless it may be a record."""
+def margin_warning(cells: list[str], is_complete: bool) -> str | None:
+    """The warning with which a row is passed over, unless it may be a record.
+
+    A charge for 工事費合計 is told from a subtotal by having all that a record needs.
+    """
     label, *others = (folded(cell).strip() for cell in cells if cell.strip())
     if not others and (label.startswith("※") or gist(label) == "以上"):
         return "warning.footnote"
     label = re.sub(r"\s*\([^()]*\)$", "", label[:200]) or label
-    total = gist(label) in listed("totals") or _SUBTOTAL.fullmatch(label)
+    total = gist(label) in listed("totals") or (not is_complete and _SUBTOTAL.fullmatch(label))
     return "warning.total_row" if total and all(map(_AMOUNT.fullmatch, others)) else None

@@ -41,7 +41,7 @@ PAYMENTS = Kind(
     Posting,
     (
         Column("customer", values.code, "C-1", required=True),
-        Column("date", values.day, "2026-07-27", required=True, stored_as="day"),
+        Column("date", values.day_at_any_time, "2026-07-27", required=True, stored_as="day"),
         Column("amount", values.yen, "10327", required=True),
         Column("invoice", values.code),
         Column("reference", values.words),
