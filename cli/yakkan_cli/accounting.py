@@ -11,11 +11,12 @@ from yakkan_cli.printing import print_json, print_rows, print_table, progress_ba
 from yakkan_core.messages import say, text
 
 commands = typer.Typer()
+AccountingMonth = Annotated[str, month_option(help="cli.close.month")]
 
 
 @commands.command(help=text("cli.close"))
 def close(
-    context: typer.Context, month: Month, dry_run: DryRun = False, as_json: Json = False
+    context: typer.Context, month: AccountingMonth, dry_run: DryRun = False, as_json: Json = False
 ) -> None:
     from yakkan_core.accounting.closing import close_month
 
@@ -52,7 +53,7 @@ def closings(context: typer.Context, as_json: Json = False, csv: Csv = False) ->
 @commands.command(help=text("cli.journal"))
 def journal(
     context: typer.Context,
-    month: Month,
+    month: AccountingMonth,
     product: Annotated[
         str | None, typer.Option("--format", help=text("cli.journal.format"))
     ] = None,

@@ -12,7 +12,9 @@ from yakkan_core.actions import action
 from yakkan_core.book import Book, today
 from yakkan_core.entry import values
 from yakkan_core.entry.entering import batches
+from yakkan_core.ledger.allocation import EFFECTS
 from yakkan_core.refusal import refusal
+from yakkan_core.syncing.conflicts import require_settled_money
 from yakkan_core.syncing.machines import require_issuer
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.closing import Closed, Closing
@@ -69,10 +71,14 @@ def close_month(book: Book, month: str, dry_run: bool = False) -> MonthFigures:
     if month > month_of(today()):
         raise refusal("fault.future_month", "month", month=month)
     with book.change("close", month, dry_run) as change:
-        require_issuer(change)
+        if not dry_run:
+            require_issuer(change)
+            require_settled_money(book)
         last = closed_through(store)
         owed: dict[str, Counter[str]] = {}
         moved: dict[str, Counter[str]] = {}
+        if last:
+            owed[shift(last, 1)], moved[shift(last, 1)] = _moved_in_since(book)
         due = (entry for entry in open_entries(store) if month_of(entry.day) <= month)
         for batch in batches(due):
             for entry in batch:
@@ -92,6 +98,27 @@ def close_month(book: Book, month: str, dry_run: bool = False) -> MonthFigures:
             )
         figures = _frozen(store, month)
     return figures  # noqa: RET504 - a dry run leaves the block by rolling back
+
+
+_CLOSED_SUMS = """
+SELECT kind, sum(amount) FROM posting WHERE id IN (SELECT entry FROM closed) GROUP BY kind
+UNION ALL SELECT kind, sum(total) FROM invoice
+  WHERE kind = 'debt' AND id IN (SELECT entry FROM closed) GROUP BY kind
+"""
+
+
+def _moved_in_since(book: Book) -> tuple[Counter[str], Counter[str]]:
+    """What a machine that had not heard of a closing changed in the old system's figures.
+
+    The closed month keeps its own, so the difference belongs to the next.
+    """
+    sums = Counter[str](dict(book.store.sql(_CLOSED_SUMS)))
+    closings = list_closings(book)
+    owed = Counter({"debt": sums["debt"], "opening_credit": -sums["opening_credit"]})
+    for kind in owed:
+        owed[kind] -= sum(one.adjusted.get(kind, 0) for one in closings)
+    deposits = sum(effect.deposit * sums[kind] for kind, effect in EFFECTS.items())
+    return owed, Counter({"deposit": closings[0].held.get("deposit", 0) - deposits})
 
 
 def _following(

@@ -32,6 +32,7 @@ from yakkan_core.invoicing.accounts import Payer
 from yakkan_core.messages import Note, note
 from yakkan_core.refusal import Fault, Refused, refusal
 from yakkan_core.settings import setting
+from yakkan_core.syncing.clashes import require_agreed_settings
 from yakkan_core.syncing.machines import require_issuer
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.collecting import Request, RequestLine
@@ -67,6 +68,7 @@ def invoices_in_open_requests(store: Store, customers: list[str]) -> set[str]:
 
 
 def _consignor(store: Store) -> Consignor:
+    require_agreed_settings(store, _CONSIGNOR)
     given = [setting(store, name) for name in _CONSIGNOR]
     if missing := [name for name, value in zip(_CONSIGNOR, given, strict=True) if not value]:
         raise refusal("fault.no_consignor", names=", ".join(missing))

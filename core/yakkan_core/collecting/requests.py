@@ -20,10 +20,14 @@ from yakkan_core.ledger.allocation import ledgers_of
 from yakkan_core.ledger.identities import next_id
 from yakkan_core.messages import Note, in_both, note
 from yakkan_core.refusal import Fault, refusal
+from yakkan_core.syncing.clashes import field_clashes
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.collecting import Request, RequestLine
 from yakkan_sqlite.tables.contracts import Customer
 from yakkan_sqlite.writing import OpenChange
+
+_PAYING = {"payment_method", "bank_code", "branch_code", "account_type", "account_number"}
+_PAYING |= {"account_holder"}
 
 
 class Part(NamedTuple):
@@ -105,6 +109,15 @@ def latest_failures(store: Store) -> dict[str, tuple[Request, RequestLine]]:
     return {part.id: (requests[line.request], line) for line in lines for part in parts_of(line)}
 
 
+def _disputed(store: Store) -> set[str]:
+    """The customers of whom two machines disagree how, or from which account, they pay."""
+    return {
+        one.key["customer"]
+        for one in field_clashes(store, "customer", "account", "mandate", "member")
+        if one.kind in ("mandate", "member") or _PAYING.intersection(one.fields)
+    }
+
+
 def owed_on(
     book: Book, day: date, customer: str | None, due_by: date | None, old_debts: bool
 ) -> Iterator[list[Owed]]:
@@ -115,7 +128,7 @@ def owed_on(
         amounts = asked.setdefault(holders.of(line.customer), Counter())
         amounts.update({part.id: part.amount for part in parts_of(line)})
     taken = {id for amounts in asked.values() for id in amounts}
-    failures = latest_failures(store)
+    failures, disputed = latest_failures(store), _disputed(store)
     chosen = [customer_named(book, customer)] if customer else store.find(Customer)
     for codes in batches(sorted({holders.of(one.customer) for one in chosen}), 1000):
         payers, owed = Payers(book, codes, day), []
@@ -130,7 +143,9 @@ def owed_on(
                 if not amount or debt.day > day or debt.due > (due_by or date.max):
                     continue
                 excuse = None
-                if debt.id in failures and failures[debt.id][1].next_step == "transfer":
+                if code in disputed:
+                    excuse = note("held.conflict", what=code)
+                elif debt.id in failures and failures[debt.id][1].next_step == "transfer":
                     excuse = note("left_out.by_transfer", number=debt.number)
                 elif debt.kind == "debt" and not old_debts and debt.id not in failures:
                     excuse = note("left_out.old_debt", number=debt.number)

@@ -19,6 +19,7 @@ from yakkan_core.metering.calendar import Schedules
 from yakkan_core.pricing.rates import rates_of
 from yakkan_core.refusal import refusal
 from yakkan_core.settings import list_settings
+from yakkan_core.syncing.clashes import require_agreed_settings
 from yakkan_sqlite.journal import digest
 from yakkan_sqlite.shapes import plain
 from yakkan_sqlite.store import as_json
@@ -49,6 +50,7 @@ class Press:
     def __init__(self, book: Book, change: OpenChange, day: date) -> None:
         self.book, self.change, self.day = book, change, day
         self.rates = rates_of(book.store)
+        require_agreed_settings(book.store, DETAILS)
         self._settings = list_settings(book)
         self._schedules = Schedules(book.store)
         self._serials: dict[str, int] = {}

@@ -101,6 +101,7 @@ def issue_invoices(
             for pending in (pending_charges, pending_interest):
                 for payer, extras in pending(book.store, customers, day).items():
                     accounts.setdefault(payer, _Account()).extras += extras
+            _hold_disputed_charges(book, run, accounts)
             press.prepare(customers, [bill for one in accounts.values() for bill in one.ready])
             made = []
             for payer, account in sorted(accounts.items()):
@@ -192,6 +193,17 @@ def _addressee_disputed(book: Book, bills: list[BillView]) -> list[HeldView]:
         for bill in bills
         if bill.customer in disputed
     ]
+
+
+def _hold_disputed_charges(book: Book, run: IssueRun, accounts: dict[Payer, _Account]) -> None:
+    """Neither side's amount is invoiced until the clerk has chosen."""
+    disputed = {one.key["id"] for one in field_clashes(book.store, "charge")}
+    for payer, account in list(accounts.items()):
+        if any(extra.ref in disputed for extra in account.extras):
+            reason = note("held.conflict", what=payer[0])
+            run.held += [bill.held_for(reason) for bill in account.ready]
+            run.warnings += [] if account.ready else [reason]
+            del accounts[payer]
 
 
 def _has_left(book: Book, payer: Payer, account: _Account) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yakkan_core.metering.runs import DAY_BYTES, StoredRun, load_runs, month_grid
+from yakkan_core.refusal import refusal
 from yakkan_sqlite.applying import Key, Live, clashes
 from yakkan_sqlite.shapes import record_kinds, shape_of
 from yakkan_sqlite.store import Store, as_json
@@ -31,6 +32,12 @@ def field_clashes(store: Store, *kinds: str) -> list[FieldClash]:
             key = dict(zip(names, json.loads(one.record), strict=True))
             found.append(FieldClash(one.kind, key, live, clashes(live)))
     return found
+
+
+def require_agreed_settings(store: Store, names: Sequence[str]) -> None:
+    clashed = {one.key["name"] for one in field_clashes(store, "setting")}
+    if disputed := [name for name in names if name in clashed]:
+        raise refusal("fault.in_conflict", what=", ".join(disputed))
 
 
 def pairs(store: Store, query: str, contracts: list[str] | None) -> Sequence[Any]:

@@ -17,7 +17,7 @@ from yakkan_core.messages import Note, in_both, note, say
 from yakkan_core.metering.runs import NewDays, load_runs, month_grid, months_with_runs, write_runs
 from yakkan_core.metering.staging import slot_name
 from yakkan_core.refusal import refusal
-from yakkan_core.syncing import clashes, money
+from yakkan_core.syncing import charges, clashes, money
 from yakkan_core.syncing.history import Author, authors_of
 from yakkan_core.syncing.orphans import orphaned
 from yakkan_sqlite.applying import EXISTS, showing
@@ -30,6 +30,8 @@ from yakkan_sqlite.tables.receipts import Receipt
 from yakkan_sqlite.writing import OpenChange
 from yakkan_tariffs.months import day_in
 from yakkan_tariffs.usage import kwh_of
+
+_POSTED = ("invoice", "void", "posting", "receipt", "remittance")
 
 
 class Side(NamedTuple):
@@ -244,6 +246,19 @@ def _of_postings(store: Store, ids: list[str] | None) -> Iterator[Conflict]:
         yield Conflict(note("conflict.double_posting"), "posting", key, sides)
 
 
+def _of_charges(store: Store) -> Iterator[Conflict]:
+    for one in charges.changed_since_invoiced(store):
+        sides = [
+            Side(
+                one.invoiced, _author(store, one.item.version), partial(charges.keep_invoiced, one)
+            ),
+            Side(one.meant, _author(store, one.version), partial(charges.charge_difference, one)),
+        ]
+        key = {"customer": one.row["customer"], "id": one.item.ref}
+        reason = note("conflict.invoiced_charge", description=one.row["description"])
+        yield Conflict(reason, "charge", key, sides)
+
+
 def _of_orphans(store: Store) -> Iterator[Conflict]:
     for model, key, live, dependants in orphaned(store):
         kinds = ", ".join(dict.fromkeys(kind for kind, _ in dependants))
@@ -270,7 +285,7 @@ def conflicts_among(
     postings and receipts of those ids. None stands for all."""
     store = book.store
     with store.reading():
-        found = [*_of_fields(store), *_of_orphans(store)]
+        found = [*_of_fields(store), *_of_orphans(store), *_of_charges(store)]
         if contracts != []:
             for finder in (_of_readings, _of_supply_points, _of_half_hours):
                 found += finder(store, contracts)
@@ -278,6 +293,15 @@ def conflicts_among(
         if entries != []:
             found += [*_of_receipts(store, entries), *_of_postings(store, entries)]
     return found
+
+
+def require_settled_money(book: Book) -> None:
+    """Before a closing, which would keep both sides, or the wrong one, for good."""
+    store = book.store
+    found = [*_of_fields(store), *_of_receipts(store, None), *_of_postings(store, None)]
+    found += [one for one in _of_invoices(book, None) if one.reason.code == "DOUBLE_INVOICE"]
+    if ids := [one.id for one in found if one.kind in _POSTED]:
+        raise refusal("fault.in_conflict", what=", ".join(ids))
 
 
 @action

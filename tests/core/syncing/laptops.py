@@ -2,9 +2,10 @@
 
 import shutil
 
-from tests.support import Clerk
+from tests.support import Clerk, tables_of
+from yakkan_core.billing.bills import list_held
 from yakkan_core.book import Book
-from yakkan_core.syncing.conflicts import list_conflicts
+from yakkan_core.syncing.conflicts import list_conflicts, resolve_conflict
 from yakkan_core.syncing.exchange import join, sync
 
 PASSPHRASE = "合言葉 correct horse"
@@ -34,3 +35,20 @@ class Laptop(Clerk):
 def agree(*laptops):
     for laptop in (*laptops, *laptops[:-1]):
         laptop.syncs()
+
+
+def in_conflict(laptop, month="2026-06"):
+    return [one.contract for one in list_held(laptop.book, month) if one.code == "CONFLICT"]
+
+
+def settle(chooser, other, **values):
+    """Keep the side that has those values, and see that the choice syncs."""
+    (conflict,) = chooser.conflicts()
+    assert [one.id for one in other.conflicts()] == [conflict.id]
+    (keep,) = [
+        at for at, side in enumerate(conflict.sides, 1) if side.values.items() >= values.items()
+    ]
+    resolve_conflict(chooser.book, conflict.id, keep)
+    agree(chooser, other)
+    assert (other.conflicts(), in_conflict(other)) == ([], [])
+    assert tables_of(chooser.book) == tables_of(other.book)

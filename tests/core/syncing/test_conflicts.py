@@ -3,34 +3,14 @@ import shutil
 import pytest
 
 from tests.core.money import invoice, issue, owed, pay, post, read, refused
-from tests.core.syncing.laptops import agree
-from tests.support import tables_of
+from tests.core.syncing.laptops import agree, in_conflict, settle
 from yakkan_core.accounting.closing import close_month
-from yakkan_core.billing.bills import list_held
 from yakkan_core.collecting.spreading import Share, list_receipts, set_receipt_aside, spread_receipt
 from yakkan_core.entry.records import list_records, remove_record
 from yakkan_core.invoicing.correcting import apply_corrections
 from yakkan_core.metering.staging import slot_name
-from yakkan_core.syncing.conflicts import resolve_conflict
 from yakkan_core.syncing.history import record_history
 from yakkan_core.syncing.machines import confirm_issuer, hand_over, take_over
-
-
-def in_conflict(laptop, month="2026-06"):
-    return [one.contract for one in list_held(laptop.book, month) if one.code == "CONFLICT"]
-
-
-def settle(chooser, other, **values):
-    """Keep the side that has those values, and see that the choice syncs."""
-    (conflict,) = chooser.conflicts()
-    assert [one.id for one in other.conflicts()] == [conflict.id]
-    (keep,) = [
-        at for at, side in enumerate(conflict.sides, 1) if side.values.items() >= values.items()
-    ]
-    resolve_conflict(chooser.book, conflict.id, keep)
-    agree(chooser, other)
-    assert (other.conflicts(), in_conflict(other)) == ([], [])
-    assert tables_of(chooser.book) == tables_of(other.book)
 
 
 def test_the_same_value_and_the_same_bank_file_are_no_conflict(a, b):
