@@ -18,7 +18,7 @@ from yakkan_core.messages import say, text
 from yakkan_core.refusal import Fault, Refused
 from yakkan_tui.dialogs.editing import Editing
 from yakkan_tui.keys import Keys, key
-from yakkan_tui.widgets.field import BETWEEN_FIELDS, Field
+from yakkan_tui.widgets.field import BETWEEN_FIELDS, Field, in_labels
 from yakkan_tui.work import in_background
 
 PAUSE_SECONDS = 0.3
@@ -147,7 +147,8 @@ class RecordForm(Editing[Fields | None]):
         """A field that is still blank is not at fault until saving has been tried."""
         for name, one in self._fields.items():
             due = self._tried or bool(one.value or one.initial)
-            own = [say(fault.reason) for fault in faults if due and fault.column == name]
+            reasons = (fault.reason for fault in faults if due and fault.column == name)
+            own = [in_labels(reason, self._fields) for reason in reasons]
             one.remark(own, [say(fault.reason) for fault in warnings if fault.column == name])
             one.display = one.display or bool(own)
         others = [f"✗ {one.in_words()}" for one in faults if one.column not in self._fields]

@@ -37,7 +37,7 @@ from yakkan_tui.dialogs.editing import Editing
 from yakkan_tui.dialogs.picker import Picker, Picking, path_of
 from yakkan_tui.dialogs.reader import Reader
 from yakkan_tui.keys import Keys, key
-from yakkan_tui.widgets.field import BETWEEN_FIELDS, Field
+from yakkan_tui.widgets.field import BETWEEN_FIELDS, Field, in_labels
 from yakkan_tui.work import Progressed, in_background
 
 R = TypeVar("R")
@@ -196,7 +196,8 @@ class TaskDialog(Editing[None]):
     def _refused(self, faults: Sequence[Fault]) -> None:
         own = [one for one in faults if one.column in self._fields and not one.file]
         for name, one in self._fields.items():
-            one.remark([say(fault.reason) for fault in own if fault.column == name], [])
+            reasons = (fault.reason for fault in own if fault.column == name)
+            one.remark([in_labels(reason, self._fields) for reason in reasons], [])
         others = [one for one in faults if one not in own]
         lines = [f"✗ {one.in_words()}" for one in others[:MOST_FAULTS]]
         if len(others) > MOST_FAULTS:

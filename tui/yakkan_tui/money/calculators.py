@@ -27,6 +27,8 @@ from yakkan_tui.widgets.grid import GridColumn
 
 _CONTRACT = Ask("contract", values.code, required=True)
 _LENGTHS = ("overhead", "underground", "overhead_restrung", "underground_restrung")
+# A penalty's refusals name its months as the command line does, not as its arguments do.
+_MONTHS = {"from": "first_month", "to": "last_month"}
 
 
 def _working(result: Calculation) -> str:
@@ -69,8 +71,11 @@ class Charges(RecordList):
             *(optional("costs", values.yen), optional("kwh")),
         ]
         penalty = [optional("evaded", values.yen)]
-        penalty += [optional(name, values.month) for name in ("first_month", "last_month")]
-        construction = [*map(optional, _LENGTHS), optional("applicants", values.whole(1, 9999))]
+        penalty += [
+            Ask(name, values.month, label=text(f"ui.money.ask.{argument}"))
+            for name, argument in _MONTHS.items()
+        ]
+        construction = [*map(optional, _LENGTHS), optional("applicants", values.whole(1, 1000))]
         listed: dict[str, tuple[Callable[..., Calculation], list[Ask]]] = {
             "settlement": (calculate_settlement, settlement),
             "termination": (calculate_termination, termination),
@@ -88,7 +93,9 @@ class Charges(RecordList):
 
     def _calculate(self, name: str, how: Callable[..., Calculation], asks: list[Ask]) -> None:
         def work(post: bool, given: Answers, _: object) -> Calculation:
-            stated = {name: value for name, value in given.items() if value is not None}
+            stated = {
+                _MONTHS.get(name, name): one for name, one in given.items() if one is not None
+            }
             return how(self.book, day=stated.pop("date"), post=post, **stated)
 
         def said(result: Calculation) -> str:

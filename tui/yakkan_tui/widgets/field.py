@@ -13,7 +13,7 @@ from textual.message import Message
 from textual.widgets import Button, Input, Label, Select, Static
 
 from yakkan_core.entry.columns import Column
-from yakkan_core.messages import is_known, text
+from yakkan_core.messages import Note, is_known, say, text
 from yakkan_tui.keys import Keys
 
 BETWEEN_FIELDS: Keys = [
@@ -82,7 +82,7 @@ class Field(Horizontal):
     ) -> None:
         super().__init__(id=f"field-{column.name}")
         self.column, self.initial = column, value
-        self._label, self._browsed = label or label_of(column.name), browsed
+        self.label, self._browsed = label or label_of(column.name), browsed
         self._remark = Static(classes="remark", markup=False)
         self.entry: Input | Choice
         if options := _options(column, value, choices):
@@ -95,7 +95,7 @@ class Field(Horizontal):
         self.entry.disabled = fixed
 
     def compose(self) -> ComposeResult:
-        yield Label(self._label + " *" * self.column.required, markup=False)
+        yield Label(self.label + " *" * self.column.required, markup=False)
         with Vertical():
             yield self.entry
             yield self._remark
@@ -121,3 +121,12 @@ class Field(Horizontal):
     @on(Select.Changed)
     def _changed(self) -> None:
         self.post_message(self.Changed(self))
+
+
+def in_labels(reason: Note, fields: Mapping[str, Field]) -> str:
+    """A reason that lists a file's columns names this form's fields instead."""
+    if "columns" not in reason.args:
+        return say(reason)
+    listed = reason.args["columns"].split(", ")
+    labels = (fields[one].label if one in fields else one for one in listed)
+    return say(reason._replace(args=reason.args | {"columns": " / ".join(labels)}))
