@@ -1,8 +1,9 @@
 """The machines that share the book, where they disagree, and what each has changed."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from typing import ClassVar
+from typing import ClassVar, TypeVar
 
 from rich.console import Group, RenderableType
 from rich.table import Table
@@ -22,6 +23,8 @@ from yakkan_tui.tasks import syncing
 from yakkan_tui.widgets.field import action_title, label_of
 from yakkan_tui.widgets.grid import GridColumn
 from yakkan_tui.widgets.paged_list import Page
+
+R = TypeVar("R")
 
 
 def _marks(machine: Machine) -> str:
@@ -43,15 +46,19 @@ class Machines(Listing[Machine]):
     def fetch(self, offset: int, limit: int) -> Page[Machine]:
         return page_of(list_machines(self.book), offset, limit)
 
+    def _reloading(self, task: Task[R]) -> Task[R]:
+        """What the folder says of the machines is no change to the book."""
+        return replace(task, then=lambda _: self.reload())
+
     def action_sync(self) -> None:
-        self.ask(syncing.sync_task(self.book))
+        self.ask(self._reloading(syncing.sync_task(self.book)))
 
     def deeds(self) -> Sequence[Deed]:
         book, chosen = self.book, self.chosen
         handing = [syncing.hand_over_task(book, chosen)] if chosen and not chosen.issuer else []
         return self.offer(
-            syncing.sync_task(book),
-            syncing.status_task(book),
+            self._reloading(syncing.sync_task(book)),
+            self._reloading(syncing.status_task(book)),
             *handing,
             syncing.confirm_issuer_task(book),
             syncing.take_over_task(book),

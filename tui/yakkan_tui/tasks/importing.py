@@ -15,6 +15,7 @@ from yakkan_core.pricing.terms import enter_terms
 from yakkan_core.refusal import refusal
 from yakkan_core.remembered import recall, remember
 from yakkan_tui.dialogs.task import MOST_FAULTS, Answers, Ask, Task, yes_or_no
+from yakkan_tui.money.asking import place_for
 from yakkan_tui.widgets.field import kind_title, label_of
 
 _COLUMNS_SHOWN = 20
@@ -112,15 +113,15 @@ def save_new(path: Path, content: bytes) -> Path:
     try:
         with path.open("xb") as file:
             file.write(content)
+    except FileExistsError:
+        raise refusal("ui.not_replaced", "file", path=path) from None
     except OSError as error:
         raise refusal("fault.cannot_write", "file", path=path, detail=error.strerror) from None
     return path
 
 
 def where_to_save(name: str) -> Ask:
-    return Ask(
-        "file", value=str(Path.cwd() / name), required=True, label=text("ui.file"), path="save"
-    )
+    return Ask("file", value=place_for(name), required=True, label=text("ui.file"), path="save")
 
 
 def saved_at(path: Path) -> str:

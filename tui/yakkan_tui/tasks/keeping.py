@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from rich.text import Text
+
 from yakkan_core.actions import Progress
 from yakkan_core.book import Book
 from yakkan_core.entry import values
@@ -16,6 +18,7 @@ from yakkan_core.messages import say, text
 from yakkan_core.refusal import refusal
 from yakkan_core.remembered import recall, remember
 from yakkan_tui.dialogs.task import Answers, Ask, Task, yes_or_no
+from yakkan_tui.money.asking import will_write
 from yakkan_tui.tasks.importing import saved_at, where_to_save
 
 _WRITERS: dict[str, Callable[..., dict[str, int]]] = {
@@ -60,10 +63,11 @@ def restore_task(book: Book) -> Task[Restored]:
 
 
 def check_task(book: Book) -> Task[Checked]:
-    def said(checked: Checked) -> str:
+    def said(checked: Checked) -> Text:
         repaired = [text("cli.check.repaired", finding=say(one)) for one in checked.repaired]
         found = [f"✗ {say(one)}" for one in checked.findings] or [text("cli.check.sound")]
-        return "\n".join(repaired + found)
+        # Not a string, which would pass by as a notice if it were one line.
+        return Text("\n".join(repaired + found))
 
     return Task(
         text("ui.keep.check"),
@@ -74,9 +78,17 @@ def check_task(book: Book) -> Task[Checked]:
 
 
 def export_task(form: str, book: Book) -> Task[str]:
-    def run(given: Answers, progress: Progress) -> str:
+    def will(given: Answers, _: object) -> str:
         if given["anonymous"] and given["accounts"]:
             raise refusal("ui.keep.not_both", "accounts")
+        # A folder is filled only if it is empty, and is never replaced.
+        return (
+            text("ui.money.writes", path=given["file"])
+            if form == "csv"
+            else will_write(given["file"])
+        )
+
+    def run(given: Answers, progress: Progress) -> str:
         selection = Selection(*(given[name] for name in ("from", "to", "half_hours", "anonymous")))
         counts = _WRITERS[form](book, given["file"], given["accounts"], progress, selection)
         held = counts["held_bills"]
@@ -92,4 +104,4 @@ def export_task(form: str, book: Book) -> Task[str]:
             for one in ("half_hours", "anonymous", "accounts")
         ),
     ]
-    return Task(text(f"ui.keep.{form}"), run, asks, said=str)
+    return Task(text(f"ui.keep.{form}"), run, asks, will, str)

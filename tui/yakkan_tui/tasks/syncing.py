@@ -1,11 +1,15 @@
 """Syncing through a folder, joining a book, and the right to issue."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from yakkan_core.actions import Progress
 from yakkan_core.book import Book
+from yakkan_core.invoicing.retailer import invoice_prefix
 from yakkan_core.messages import text
 from yakkan_core.refusal import refusal
+from yakkan_core.rehearsal import rehearsed
 from yakkan_core.remembered import recall, remember
 from yakkan_core.syncing.exchange import Synced, folder_status, is_unused, join, sync
 from yakkan_core.syncing.machines import Machine, confirm_issuer, hand_over, take_over
@@ -57,21 +61,41 @@ def status_task(book: Book) -> Task[list[Machine]]:
     )
 
 
+def _tried(book: Book, act: Callable[[], object], will: str) -> str:
+    """A refusal comes before the question, not after the clerk has agreed."""
+    rehearsed(book, act)
+    return will
+
+
 def hand_over_task(book: Book, machine: Machine) -> Task[Machine]:
+    act = partial(hand_over, book, machine.id)
+    will = text("ui.issuer.hand_over.will", machine=machine.name)
     return Task(
         text("ui.issuer.hand_over"),
-        lambda *_: hand_over(book, machine.id),
-        preview=lambda *_: text("ui.issuer.hand_over.will", machine=machine.name),
+        lambda *_: act(),
+        preview=lambda *_: _tried(book, act, will),
         said=lambda _: text("ui.issuer.sync_next"),
     )
 
 
 def take_over_task(book: Book) -> Task[None]:
+    def will(given: Answers, _: object) -> str:
+        words = text("ui.issuer.take_over.will", prefix=given["prefix"])
+        return _tried(book, partial(take_over, book, given["prefix"]), words)
+
     return Task(
         text("ui.issuer.take_over"),
         lambda given, _: take_over(book, given["prefix"]),
-        [Ask("prefix", required=True, label=text("setting.invoice_prefix"), example="Z-")],
-        lambda given, _: text("ui.issuer.take_over.will", prefix=given["prefix"]),
+        [
+            Ask(
+                "prefix",
+                invoice_prefix,
+                required=True,
+                label=text("setting.invoice_prefix"),
+                example="Z-",
+            )
+        ],
+        will,
         lambda _: text("ui.issuer.sync_next"),
     )
 
@@ -80,5 +104,7 @@ def confirm_issuer_task(book: Book) -> Task[None]:
     return Task(
         text("ui.issuer.confirm"),
         lambda *_: confirm_issuer(book),
-        preview=lambda *_: text("ui.issuer.confirm.will"),
+        preview=lambda *_: _tried(
+            book, partial(confirm_issuer, book), text("ui.issuer.confirm.will")
+        ),
     )
