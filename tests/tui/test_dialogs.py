@@ -1,11 +1,22 @@
 import time
 
+from textual.content import Content
+
 from tests.tui.keyboard import sitting_at
 from yakkan_core.entry import values
 from yakkan_core.entry.records import list_records
 from yakkan_tui.dialogs.sheet import Sheet
 from yakkan_tui.dialogs.task import Ask, Task
 from yakkan_tui.sections.records import RecordList
+from yakkan_tui.wrapping import break_between_letters
+
+
+def test_japanese_fills_its_lines_and_no_line_begins_with_a_full_stop():
+    break_between_letters()
+    lines = Content("F2 で請求書を発行。次へ")._wrap_and_format(11)
+    assert [one.plain.strip() for one in lines] == ["F2 で請求書", "を発行。次", "へ"]
+    lines = Content("請求書発行。")._wrap_and_format(10)
+    assert [one.plain for one in lines] == ["請求書発", "行。"]
 
 
 async def test_a_task_keeps_what_was_typed_and_asks_before_it_acts(clerk, tmp_path):

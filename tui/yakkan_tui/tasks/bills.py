@@ -16,8 +16,11 @@ from yakkan_tui.widgets.field import series_title
 
 
 def _named(figure: str) -> str:
-    series, _, rest = figure.partition(" ")
-    return f"{series_title(series)}  {rest}"
+    """From `SERIES [AREA] MONTH = VALUE`."""
+    named, _, value = figure.partition(" = ")
+    series, *areas, month = named.split()
+    words = " ".join([series_title(series), *(text(f"ui.choice.{one}") for one in areas)])
+    return f"{month}  {words} = {value}"
 
 
 def confirm_figures_task(book: Book, month: str) -> Task[list[Figure]]:

@@ -56,7 +56,8 @@ class Margining(Question[Margins, Margin]):
         return headline(counted, answer.left_out, sums)
 
     def chart(self, answer: Margins, row: Margin | None) -> tuple[str, Sequence[RenderableType]]:
-        said = caveats(answer.left_out, answer.costs_left_out)
+        # The costs come first: a year of months left out would push them off the screen.
+        said = [*caveats((), answer.costs_left_out), *caveats(answer.left_out, ())]
         if row is None:
             return "", said
         chart = bars(
