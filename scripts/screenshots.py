@@ -16,7 +16,7 @@ from yakkan_tui.app import YakkanApp
 from yakkan_tui.sections.section import GoTo
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
-SIZE = (128, 28)
+SIZE = (128, 32)
 CELL = 12.2
 FONTS = "'DejaVu Sans Mono', Menlo, Consolas, 'Noto Sans CJK JP', monospace"
 _TEXT = re.compile(
