@@ -185,8 +185,11 @@ def _overlay(clash: clashes.RunClash, chosen: Any, change: OpenChange) -> None:
     )
 
 
-def _of_invoices(book: Book, contracts: list[str] | None) -> Iterator[Conflict]:
+def _of_invoices(
+    book: Book, contracts: list[str] | None, entries: list[str] | None
+) -> Iterator[Conflict]:
     store = book.store
+    items = {tuple(ids): "conflict.double_charge" for ids in money.double_items(store, entries)}
     numbers = {
         tuple(ids): "conflict.double_number"
         for ids in clashes.pairs(store, clashes.DOUBLE_NUMBERS, contracts)
@@ -195,7 +198,7 @@ def _of_invoices(book: Book, contracts: list[str] | None) -> Iterator[Conflict]:
         tuple(ids): "conflict.double_invoice"
         for ids in clashes.pairs(store, clashes.DOUBLE_BILLS, contracts)
     }
-    for ids, reason in sorted((numbers | bills).items()):
+    for ids, reason in sorted((items | numbers | bills).items()):
         both = store.find(Invoice, id=list(ids))
         sides = [
             _side(
@@ -282,14 +285,15 @@ def conflicts_among(
     book: Book, contracts: list[str] | None, entries: list[str] | None
 ) -> list[Conflict]:
     """Every clash of fields, and what cannot stand together among those contracts and the
-    postings and receipts of those ids. None stands for all."""
+    postings, receipts and invoices of those ids. None stands for all."""
     store = book.store
     with store.reading():
         found = [*_of_fields(store), *_of_orphans(store), *_of_charges(store)]
         if contracts != []:
             for finder in (_of_readings, _of_supply_points, _of_half_hours):
                 found += finder(store, contracts)
-            found += _of_invoices(book, contracts)
+        if contracts != [] or entries != []:
+            found += _of_invoices(book, contracts, entries)
         if entries != []:
             found += [*_of_receipts(store, entries), *_of_postings(store, entries)]
     return found
@@ -299,7 +303,7 @@ def require_settled_money(book: Book) -> None:
     """Before a closing, which would keep both sides, or the wrong one, for good."""
     store = book.store
     found = [*_of_fields(store), *_of_receipts(store, None), *_of_postings(store, None)]
-    found += [one for one in _of_invoices(book, None) if one.reason.code == "DOUBLE_INVOICE"]
+    found += [one for one in _of_invoices(book, None, []) if one.reason.code == "DOUBLE_INVOICE"]
     if ids := [one.id for one in found if one.kind in _POSTED]:
         raise refusal("fault.in_conflict", what=", ".join(ids))
 

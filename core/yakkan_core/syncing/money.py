@@ -34,9 +34,23 @@ WHERE CASE ours.kind
   AND NOT EXISTS (SELECT 1 FROM posting WHERE reverses IN (ours.id, other.id))
 """
 
+# Interest is charged once, and what a correction gives back of it bears the same ref.
+_DOUBLE_ITEMS = """
+SELECT DISTINCT min(ours.invoice, other.invoice), max(ours.invoice, other.invoice)
+FROM invoice_item AS ours
+CROSS JOIN invoice_item AS other ON other.ref = ours.ref AND other.invoice <> ours.invoice
+WHERE (ours.kind = 'charge' OR min(ours.amount, other.amount) > 0)
+  AND NOT EXISTS (SELECT 1 FROM void WHERE invoice IN (ours.invoice, other.invoice))
+"""
+
 
 def _among(store: Store, query: str, narrowed: str, ids: list[str] | None) -> Sequence[Any]:
     return store.sql(query) if ids is None else store.sql(query + narrowed, as_json(ids))
+
+
+def double_items(store: Store, ids: list[str] | None) -> Sequence[Any]:
+    """Pairs of invoices that hold the same charge or interest."""
+    return _among(store, _DOUBLE_ITEMS, f"AND ours.invoice IN {_LISTED}", ids)
 
 
 def overspent_receipts(store: Store, ids: list[str] | None) -> list[str]:

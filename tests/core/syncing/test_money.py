@@ -8,6 +8,7 @@ from yakkan_core.accounting.closing import close_month
 from yakkan_core.collecting.debits import request_debits
 from yakkan_core.entry.records import remove_record
 from yakkan_core.settings import change_settings
+from yakkan_core.syncing.machines import take_over
 
 FEE = "customer,date,description,amount,taxable\nC-1,2026-06-01,手数料,"
 CONSIGNOR = {"consignor_code": "1234567890", "consignor_name": "ミホン", "consignor_bank": "9999"}
@@ -44,6 +45,19 @@ def test_a_charge_changed_while_it_was_invoiced_is_not_lost(a, b, changed, kept,
     agree(a, b)
     settle(b, a, **kept)
     assert (sorted(pending(a)), owed(a)) == (next_time, 5176 + 1100)
+
+
+def test_a_charge_that_two_issuers_invoiced_is_reported(a, b):
+    issue(a)
+    charge(a, 1100)
+    agree(a, b)
+    take_over(b.book, "B-")
+    invoice(a, extras_alone=True), invoice(b, extras_alone=True)
+    a.syncs()
+    assert [one.reason.code for one in b.syncs().conflicts] == ["DOUBLE_CHARGE"]
+    a.syncs()
+    settle(b, a, number="B-000001")
+    assert (owed(a, "2099-12-31"), pending(a)) == (5176 + 1100, [])
 
 
 def test_a_disputed_detail_of_the_retailer_goes_on_no_invoice(a, b):
