@@ -12,6 +12,7 @@ from yakkan_core.entry import values
 from yakkan_core.ledger.identities import id_of
 from yakkan_core.refusal import refusal
 from yakkan_sqlite.tables.receipts import Remittance
+from yakkan_sqlite.writing import OpenChange
 
 __all__ = ["Remittance"]
 
@@ -48,6 +49,11 @@ def record_remittance(
         return store.find(Remittance, id=id)[0]
 
 
+def write_negation(made: Remittance, change: OpenChange) -> None:
+    row = {"agency": made.agency, "day": made.day, "amount": -made.amount, "fee": -made.fee}
+    change.put(Remittance, [{"id": f"{made.id}-r", **row}])
+
+
 @action
 def reverse_remittance(book: Book, id: str) -> Remittance:
     """It stays, followed by its negation. A receipt that it set aside stays aside."""
@@ -57,8 +63,7 @@ def reverse_remittance(book: Book, id: str) -> Remittance:
             raise refusal("fault.unknown_remittance", "id", id=id)
         if made.id.endswith("-r") or book.store.get(Remittance, f"{made.id}-r"):
             raise refusal("fault.reversed", "id", id=made.id)
-        row = {"agency": made.agency, "day": made.day, "amount": -made.amount, "fee": -made.fee}
-        change.put(Remittance, [{"id": f"{made.id}-r", **row}])
+        write_negation(made, change)
         return book.store.find(Remittance, id=f"{made.id}-r")[0]
 
 

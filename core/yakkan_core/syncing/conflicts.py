@@ -10,6 +10,7 @@ import numpy as np
 
 from yakkan_core.actions import action
 from yakkan_core.book import Book
+from yakkan_core.collecting.remittances import write_negation
 from yakkan_core.collecting.spreading import receipt_named
 from yakkan_core.invoicing.voiding import void_invoice
 from yakkan_core.ledger.identities import id_of
@@ -25,8 +26,9 @@ from yakkan_sqlite.shapes import Plain, plain, record_kinds, shape_of
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.contracts import Contract
 from yakkan_sqlite.tables.invoices import Invoice
+from yakkan_sqlite.tables.ledger import Posting
 from yakkan_sqlite.tables.metering import Reading, Run
-from yakkan_sqlite.tables.receipts import Receipt
+from yakkan_sqlite.tables.receipts import Receipt, Remittance
 from yakkan_sqlite.writing import OpenChange
 from yakkan_tariffs.months import day_in
 from yakkan_tariffs.usage import kwh_of
@@ -240,13 +242,20 @@ def _of_receipts(store: Store, ids: list[str] | None) -> Iterator[Conflict]:
 
 
 def _of_postings(store: Store, ids: list[str] | None) -> Iterator[Conflict]:
-    for both in money.unseen_rivals(store, ids):
+    for both in money.unseen_rivals(store, Posting, ids):
         sides = [
             _side(store, ours, "id kind day amount", partial(money.take_back, [other]))
             for ours, other in (both, both[::-1])
         ]
         key: dict[str, Plain] = {"customer": both[0].customer}
         yield Conflict(note("conflict.double_posting"), "posting", key, sides)
+    for both in money.unseen_rivals(store, Remittance, ids):
+        sides = [
+            _side(store, ours, "id day amount fee", partial(write_negation, other))
+            for ours, other in (both, both[::-1])
+        ]
+        key = {"agency": both[0].agency}
+        yield Conflict(note("conflict.double_remittance"), "remittance", key, sides)
 
 
 def _of_charges(store: Store) -> Iterator[Conflict]:
@@ -285,7 +294,7 @@ def conflicts_among(
     book: Book, contracts: list[str] | None, entries: list[str] | None
 ) -> list[Conflict]:
     """Every clash of fields, and what cannot stand together among those contracts and the
-    postings, receipts and invoices of those ids. None stands for all."""
+    postings, receipts, remittances and invoices of those ids. None stands for all."""
     store = book.store
     with store.reading():
         found = [*_of_fields(store), *_of_orphans(store), *_of_charges(store)]

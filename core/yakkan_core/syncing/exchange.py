@@ -211,7 +211,7 @@ def _report_waiting(store: Store, report: Synced) -> None:
 
 
 def _touched_by(store: Store, headers: Iterable[journal.Header]) -> tuple[list[str], list[str]]:
-    """The contracts, and the postings, receipts and invoices, that alone can have come to clash.
+    """The contracts, and the records of money, that alone can have come to clash.
 
     So a sync's cost follows what is new.
     """
@@ -222,6 +222,6 @@ def _touched_by(store: Store, headers: Iterable[journal.Header]) -> tuple[list[s
                 key = shape_of(record_kinds()[kind]).key
                 if "contract" in key:
                     contracts |= {str(edit.key[key.index("contract")]) for edit in edits}
-                elif kind in ("posting", "receipt", "invoice_item"):
+                elif kind in ("posting", "receipt", "remittance", "invoice_item"):
                     entries |= {str(edit.key[0]) for edit in edits}
     return sorted(contracts), sorted(entries)

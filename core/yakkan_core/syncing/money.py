@@ -10,6 +10,7 @@ from yakkan_sqlite.journal import Header
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.journal import Change
 from yakkan_sqlite.tables.ledger import Posting
+from yakkan_sqlite.tables.receipts import Remittance
 from yakkan_sqlite.writing import OpenChange
 
 _LISTED = "(SELECT value FROM json_each(?1))"
@@ -34,6 +35,13 @@ WHERE CASE ours.kind
   AND NOT EXISTS (SELECT 1 FROM posting WHERE reverses IN (ours.id, other.id))
 """
 
+# One remittance, entered with two fees.
+_REMITTED_TWICE = """
+SELECT DISTINCT min(ours.id, other.id), max(ours.id, other.id) FROM remittance AS ours
+JOIN remittance AS other USING (agency, day, amount)
+WHERE ours.fee <> other.fee AND amount > 0
+  AND NOT EXISTS (SELECT 1 FROM remittance WHERE id IN (ours.id || '-r', other.id || '-r'))
+"""
 # Interest is charged once, and what a correction gives back of it bears the same ref.
 _DOUBLE_ITEMS = """
 SELECT DISTINCT min(ours.invoice, other.invoice), max(ours.invoice, other.invoice)
@@ -90,10 +98,13 @@ def _had_seen(store: Store, later: Change, earlier: Change) -> bool:
     return False
 
 
-def unseen_rivals(store: Store, ids: list[str] | None) -> Iterator[list[Posting]]:
+def unseen_rivals(
+    store: Store, model: type[Posting | Remittance], ids: list[str] | None
+) -> Iterator[list[Any]]:
     """Pairs of which neither was checked against the other."""
-    for pair in sorted(map(list, _among(store, _RIVALS, f"AND ours.id IN {_LISTED}", ids))):
-        both = store.find(Posting, id=pair)
+    query = _RIVALS if model is Posting else _REMITTED_TWICE
+    for pair in sorted(map(list, _among(store, query, f"AND ours.id IN {_LISTED}", ids))):
+        both: list[Any] = store.find(model, id=pair)
         ours, theirs = (store.find(Change, stamp=one.version.split(",")) for one in both)
         orders = (
             sorted((one, other), key=lambda change: change.position or 0)

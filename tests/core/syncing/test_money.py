@@ -6,6 +6,7 @@ from tests.core.money import charge, invoice, issue, on, owed, pending, post, re
 from tests.core.syncing.laptops import agree, settle
 from yakkan_core.accounting.closing import close_month
 from yakkan_core.collecting.debits import request_debits
+from yakkan_core.collecting.remittances import list_remittances, record_remittance
 from yakkan_core.entry.records import remove_record
 from yakkan_core.settings import change_settings
 from yakkan_core.syncing.machines import take_over
@@ -84,6 +85,20 @@ def test_a_disputed_bank_account_is_not_debited(a, b, kind):
     assert (made.request, [one.reason.code for one in made.left_out]) == (None, ["CONFLICT"])
     settle(a, b, account_number="2222222")
     assert b"2222222" in request_debits(a.book, on("07-27")).file
+
+
+def test_a_remittance_entered_with_two_fees_counts_once(a, b):
+    columns = {"request_columns": "番号=reference;金額=amount"}
+    columns["result_columns"] = "番号=reference;金額=amount;日=date"
+    a.enters("agencies", agency="cards", method="card", **columns)
+    agree(a, b)
+    for laptop, fee in ((a, 330), (b, 300)):
+        record_remittance(laptop.book, "cards", fee, on("06-30"), 9500)
+    a.syncs()
+    assert [one.reason.code for one in b.syncs().conflicts] == ["DOUBLE_REMITTANCE"]
+    a.syncs()
+    settle(a, b, fee=330)
+    assert sum(one.amount + one.fee for one in list_remittances(b.book)) == 9500 + 330
 
 
 def test_a_month_is_not_closed_on_money_that_counts_twice(a, b):
