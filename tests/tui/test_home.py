@@ -74,8 +74,15 @@ def test_every_hold_leads_somewhere():
 @pytest.mark.parametrize("lang", messages.LANGUAGES)
 def test_no_message_sends_a_clerk_to_the_command_line(lang):
     places = messages.section("place")
-    # These are said before the UI starts, or by the API.
-    elsewhere = {"no_book", "book_not_a_book", "cannot_listen", "read_only_token"}
+    # These are said before the UI starts, by the API, or by a command alone.
+    elsewhere = {
+        "no_book",
+        "book_not_a_book",
+        "cannot_listen",
+        "read_only_token",
+        "read_only_token.bank",
+        "more_alike",
+    }
     worded = {
         key: messages.with_places(wordings[lang], lang, places)
         for word in ("fault", "held", "warning", "left_out", "conflict", "ui")
