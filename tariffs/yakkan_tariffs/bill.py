@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from yakkan_tariffs.money import Exact
+from yakkan_tariffs.money import SEN, Exact, rounded
 from yakkan_tariffs.notes import Note
 from yakkan_tariffs.periods import Period
 
@@ -42,26 +42,30 @@ class Item:
         return self._ref
 
 
-class Line(NamedTuple):
-    item: Item
-    quantity: Decimal | None
-    price: Decimal | None
-    # At most two decimals; the rounding line holds the rest.
-    amount: Decimal
-    # What was done to this line alone, such as proration.
-    notes: tuple[Note, ...] = ()
+class Line:
+    """Many bills may hold the same one, so it is never changed."""
 
+    __slots__ = ("amount", "exact", "group", "item", "notes", "price", "quantity")
 
-@dataclass(slots=True)
-class Entry:
-    """A line before its group is rounded."""
-
-    item: Item
-    group: str
-    quantity: Decimal | None
-    price: Decimal | None
-    amount: Exact
-    notes: tuple[Note, ...] = ()
+    def __init__(
+        self,
+        item: Item,
+        group: str,
+        quantity: Decimal | None,
+        price: Decimal | None,
+        exact: Exact,
+        notes: tuple[Note, ...] = (),
+    ) -> None:
+        self.item = item
+        # The exact amounts of a group are summed, and then rounded to the yen.
+        self.group = group
+        self.quantity = quantity
+        self.price = price
+        self.exact = exact
+        # At most two decimals; the rounding line holds the rest.
+        self.amount = rounded(exact, SEN)
+        # What was done to this line alone, such as proration.
+        self.notes = notes
 
 
 class Bill(NamedTuple):

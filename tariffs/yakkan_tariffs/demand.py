@@ -7,20 +7,21 @@ from yakkan_tariffs.charges.standby import shared_use
 from yakkan_tariffs.money import ZERO, rounded
 from yakkan_tariffs.months import months_through, shift
 from yakkan_tariffs.notes import Hold, note
+from yakkan_tariffs.outline import Outline
 from yakkan_tariffs.parts import Part, whole_size
 from yakkan_tariffs.termsfile.plan import Ratchet
-from yakkan_tariffs.usage import PastDemand, kw_of
+from yakkan_tariffs.usage import PastDemand, highest, kw_of
 from yakkan_tariffs.worksheet import Worksheet
 
 Demands = dict[str, Decimal]
 
 
-def settle_demand(sheet: Worksheet) -> Decimal | None:
-    """Set each part's contract kW. Returns standby's own demand, if it used a shared meter."""
+def settle_demand(sheet: Worksheet) -> None:
+    """Set each part's contract kW."""
     period, usage = sheet.period, sheet.usage
     now = usage.max_kw
     if now is None and sheet.watt_hours is not None:
-        now = kw_of(sheet.watt_hours.max())
+        now = kw_of(highest(sheet.watt_hours))
     if now is None and not sheet.metered_kwh:
         now = ZERO
     demands = {month: rounded(kw) for month, kw in usage.history.entered.items()}
@@ -34,10 +35,8 @@ def settle_demand(sheet: Worksheet) -> Decimal | None:
             metered[past.month] = demands[past.month] = max(kw, metered.get(past.month, ZERO))
     if period.month in demands:
         sheet.facts["max_kw"] = demands[period.month]
-    for part in sheet.parts:
-        if ratchet := part.plan.ratchet:
-            part.size = _contract_kw(sheet, ratchet, part, demands)
-    return standby_kw
+    sizes = [_contract_kw(sheet, part, demands) for part in sheet.parts]
+    sheet.outline, sheet.standby_kw = sheet.outline.once(Outline.sized, *sizes), standby_kw
 
 
 def _main_demand(
@@ -54,8 +53,10 @@ def _main_demand(
     return shared_use(sheet, past, metered, contract_kw)
 
 
-def _contract_kw(sheet: Worksheet, ratchet: Ratchet, part: Part, demands: Demands) -> Decimal:
-    month = sheet.period.month
+def _contract_kw(sheet: Worksheet, part: Part, demands: Demands) -> Decimal | None:
+    month, ratchet = sheet.period.month, part.plan.ratchet
+    if ratchet is None:
+        return part.size
     if part.size is not None:
         if ratchet.agreed_months is None:
             return part.size

@@ -6,11 +6,11 @@ from decimal import Decimal
 
 import numpy as np
 
-from yakkan_tariffs.bands import BandTable, band_table
+from yakkan_tariffs.bands import BandTable
 from yakkan_tariffs.money import ZERO, divided, rounded
 from yakkan_tariffs.notes import Hold, Note, note
 from yakkan_tariffs.termsfile.plan import Plan
-from yakkan_tariffs.usage import WattHours, gaps, kwh_of
+from yakkan_tariffs.usage import WattHours, gaps, kwh_of, lowest
 from yakkan_tariffs.worksheet import Worksheet
 
 _GAPS_NAMED = 6
@@ -30,15 +30,15 @@ def settle_kwh(sheet: Worksheet) -> None:
         read = sum(usage.bands.values(), ZERO)
     if usage.half_hours is not None:
         watt_hours = usage.half_hours.between(period.first, period.close)
-        if watt_hours.min() >= 0:
+        if lowest(watt_hours) >= 0:
             sheet.watt_hours = watt_hours
         elif watt_hours.max() >= 0:
             raise Hold(missing_half_hours(period.first, watt_hours))
     if sheet.watt_hours is not None:
-        summed = kwh_of(sheet.watt_hours.sum(dtype=np.int64))
+        summed = kwh_of(np.add.reduce(sheet.watt_hours, None, np.int64))
         if read is not None and abs(rounded(read) - rounded(summed)) > 1:
             raise Hold(note("held.usage_mismatch", reading=read, half_hours=summed))
-        if read is None or band_table(sheet.plan, sheet.supply.day_hours).timed:
+        if read is None or sheet.outline.band_table(sheet.plan).timed:
             read = summed
     if read is None:
         raise Hold(note("held.missing_reading", first=period.first, close=period.close))
@@ -60,11 +60,11 @@ def summed_bands(
 
 def band_kwh(sheet: Worksheet, plan: Plan, first: date, close: date) -> dict[str, Decimal]:
     """The whole kWh of each band from `first` to `close`."""
-    table = band_table(plan, sheet.supply.day_hours)
-    whole_period = (first, close) == (sheet.period.first, sheet.period.close)
+    whole_period = first == sheet.period.first and close == sheet.period.close
     total = sheet.metered_kwh
     if whole_period and not plan.bands:
         return {"": total}
+    table = sheet.outline.band_table(plan)
     if sheet.watt_hours is None:
         kwh = _read_bands(sheet, plan, table)
     else:

@@ -13,6 +13,7 @@ from decimal import (
     Overflow,
 )
 from fractions import Fraction
+from functools import reduce
 from typing import Literal
 
 Rounding = Literal["round", "drop", "up"]
@@ -59,13 +60,11 @@ def prorated(value: Decimal, days: int, of: int) -> Exact:
 
 
 def added(amounts: Iterable[Exact]) -> Exact:
-    whole, parts = ZERO, None
-    for amount in amounts:
-        if isinstance(amount, Decimal):
-            whole = EXACT.add(whole, amount)
-        else:
-            parts = amount if parts is None else parts + amount
-    return whole if parts is None else parts + Fraction(whole)
+    amounts = tuple(amounts)
+    try:
+        return reduce(EXACT.add, amounts, ZERO)  # type: ignore[arg-type]
+    except TypeError:  # some are prorated
+        return sum([Fraction(one) for one in amounts], Fraction())
 
 
 def tax_within(total: int, rate: Decimal) -> int:
@@ -81,9 +80,10 @@ def plain(value: Decimal, places: int = 0) -> str:
 
 
 def _digits(written: str, places: int) -> str:
+    if not places:
+        return written.rstrip("0").removesuffix(".") if "." in written else written
     whole, _, decimals = written.partition(".")
-    decimals = decimals.rstrip("0").ljust(places, "0")
-    return f"{whole}.{decimals}" if decimals else whole
+    return f"{whole}.{decimals.rstrip('0').ljust(places, '0')}"
 
 
 def shown(value: Exact, places: int = 0) -> str:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
-from typing import Any
 
 from yakkan_tariffs.money import rounded
 from yakkan_tariffs.months import days_in
@@ -53,23 +52,6 @@ def whole_size(size: Decimal | None) -> Decimal | None:
 
 
 def split_period(rates: Rates, supply: Supply, period: Period) -> list[Part]:
-    if len(supply.states) > 1 or supply.suspensions or supply.prices:
-        return _split(rates, supply, period)
-    # Nothing of its own changes, so it is cut like every contract of its plan, size and period.
-    (state,) = supply.states
-    return [
-        Part(one.first, one.close, one.plan, state, False, one.priced_on, one.size, one.divisor)
-        for one in rates.once(_split_alike, state[1:], supply.area, supply.voltage, period)
-    ]
-
-
-def _split_alike(
-    rates: Rates, plan_and_sizes: tuple[Any, ...], area: str, voltage: str, period: Period
-) -> list[Part]:
-    return _split(rates, Supply([State(period.first, *plan_and_sizes)], area, voltage), period)
-
-
-def _split(rates: Rates, supply: Supply, period: Period) -> list[Part]:
     opening = supply.state_on(period.first)
     plan = _plan_in_force(rates, supply, opening.plan, period.first)
     # The newer version says how it takes over from the older.

@@ -1,10 +1,9 @@
 """All that bills have in common: plans, plan prices, figures and spot prices."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,38 +11,22 @@ from numpy.typing import NDArray
 from yakkan_tariffs.catalogue import Catalogue
 from yakkan_tariffs.figures import Figures
 from yakkan_tariffs.months import DAY
-from yakkan_tariffs.notes import Hold, Note, note
+from yakkan_tariffs.notes import Hold, note
+from yakkan_tariffs.sharing import Shared
 from yakkan_tariffs.supply import Price, PriceList, Supply
 from yakkan_tariffs.termsfile.plan import Plan, Revision
 
-T = TypeVar("T")
 # An area's 48 prices on a day, in sen, with a missing one negative; None for an unknown day.
 SpotPrices = Callable[[str, date], NDArray[np.int64] | None]
 
 
 @dataclass(slots=True, eq=False)
-class Rates:
+class Rates(Shared):
     catalogue: Catalogue
     figures: Figures
     plan_prices: Mapping[str, PriceList] = field(default_factory=dict)
     spot: SpotPrices = lambda area, day: None
     subsidised: bool = True
-    _known: dict[Hashable, Any] = field(default_factory=dict, init=False)
-    _held: dict[Hashable, tuple[Note, ...]] = field(default_factory=dict, init=False)
-
-    def once(self, work: Callable[..., T], *arguments: Hashable) -> T:
-        """`work(rates, *arguments)`, worked out once for all the bills that share it."""
-        try:
-            return self._known[work, arguments]  # type: ignore[no-any-return]
-        except KeyError:
-            reasons = self._held.get((work, arguments))
-        if reasons is None:
-            try:
-                result = self._known[work, arguments] = work(self, *arguments)
-                return result
-            except Hold as hold:
-                reasons = self._held[work, arguments] = hold.reasons
-        raise Hold(*reasons)
 
     def plan_on(self, code: str, supply: Supply, day: date) -> Plan | None:
         return self.once(_plan_on, code, day, supply.area, supply.voltage)

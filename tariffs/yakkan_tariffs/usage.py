@@ -25,6 +25,15 @@ def kw_of(half_hour: int | np.integer) -> Decimal:
     return kwh_of(2 * int(half_hour))
 
 
+def lowest(watt_hours: WattHours) -> int:
+    """Negative if any is missing. On a month's values `argmin` is far quicker than `min`."""
+    return watt_hours.item(watt_hours.argmin())
+
+
+def highest(watt_hours: WattHours) -> int:
+    return watt_hours.item(watt_hours.argmax())
+
+
 def midnight(day: date) -> datetime:
     return datetime.combine(day, time())
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
-from datetime import date
 from decimal import Decimal
 
-from yakkan_tariffs.bill import Entry, Item
+from yakkan_tariffs.bill import Item, Line
 from yakkan_tariffs.money import ONE, ZERO, Exact, added, rounded
 from yakkan_tariffs.notes import Hold, Note, note
+from yakkan_tariffs.outline import Outline
 from yakkan_tariffs.parts import Part
 from yakkan_tariffs.periods import Period
 from yakkan_tariffs.rates import Rates
-from yakkan_tariffs.supply import Price, Supply
+from yakkan_tariffs.supply import Supply
 from yakkan_tariffs.termsfile.kinds import AnyCharge
 from yakkan_tariffs.termsfile.plan import Plan
 from yakkan_tariffs.usage import Usage, WattHours
@@ -23,7 +23,7 @@ class Worksheet:
     supply: Supply
     period: Period
     usage: Usage
-    parts: list[Part]
+    outline: Outline
     # The last part's plan, whose charges on the whole period apply.
     plan: Plan
     # The period's half-hours, none of them missing, or None.
@@ -34,10 +34,18 @@ class Worksheet:
     # Standby's kWh at each of its prices, and what a shared meter gives up for it by band.
     standby_kwh: dict[str, Decimal] = field(default_factory=dict)
     standby_by_band: dict[str, Decimal] = field(default_factory=dict)
-    entries: list[Entry] = field(default_factory=list)
+    # Standby's own demand, if it used a shared meter.
+    standby_kw: Decimal | None = None
+    # What each energy price came to under a plan, for that plan's discounts.
+    priced: list[tuple[Plan, str, Decimal]] = field(default_factory=list)
+    lines: list[Line] = field(default_factory=list)
     facts: dict[str, Decimal] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
+
+    @property
+    def parts(self) -> list[Part]:
+        return self.outline.parts
 
     def corrected(self, metered: Decimal) -> Decimal:
         """As it would have been metered at the supply's own voltage."""
@@ -46,20 +54,6 @@ class Worksheet:
 
     def whole_kwh(self, metered: Decimal) -> Decimal:
         return rounded(self.corrected(metered), ONE, self.plan.settings.kwh_rounding)
-
-    def optional_price(self, plan: Plan, name: str, day: date) -> Price | None:
-        price = self.rates.price_on(self.supply, plan, name, day)
-        if price is not None and price.disputed:
-            raise Hold(note("held.conflict", what=f"{name} {price.since}"))
-        if price is not None and price.through is not None:
-            self.rates.require_unexpired(self.supply, plan, name, price, self.period.last)
-        return price
-
-    def price(self, plan: Plan, name: str, day: date) -> Price:
-        price = self.optional_price(plan, name, day)
-        if price is None:
-            raise Hold(note("held.missing_price", plan=plan.code, name=name, day=day))
-        return price
 
     def add(
         self,
@@ -70,10 +64,10 @@ class Worksheet:
         amount: Exact,
         notes: tuple[Note, ...] = (),
     ) -> None:
-        self.entries.append(Entry(item, charge.group, quantity, price, amount, notes))
+        self.lines.append(Line(item, charge.group, quantity, price, amount, notes))
 
     def sum_of(self, charges: Collection[str]) -> Exact:
-        return added(entry.amount for entry in self.entries if entry.item.charge in charges)
+        return added([line.exact for line in self.lines if line.item.charge in charges])
 
     def power_factor(self) -> Decimal:
         if self.usage.power_factor is None:

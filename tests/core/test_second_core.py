@@ -12,18 +12,18 @@ COUNT = 12
 
 @pytest.fixture
 def two_cores(clerk, monkeypatch):
-    """Batches of two, and a second process that is waited for. Gives the processes started."""
+    """Batches of two, and a second process that delivers two of them and then ends."""
     for at in range(COUNT):
         clerk.contract(f"H-{at}")
         clerk.reading(f"H-{at}", "2026-05-12", "2026-06-12", kwh=260)
     started = []
 
-    def start(path):
-        started.append(SecondCore(path))
+    def start(path, month, lots):
+        started.append(SecondCore(path, month, lots[:2]))
         deadline = time.monotonic() + 120
-        while not started[-1].ready and time.monotonic() < deadline:
+        while len(started[-1].delivered) < 2 and time.monotonic() < deadline:
             time.sleep(0.02)
-        assert started[-1].ready
+        assert len(started[-1].delivered) == 2
         return started[-1]
 
     monkeypatch.setattr(drafting, "SecondCore", start)
@@ -42,9 +42,11 @@ def test_two_processes_share_a_month_and_give_the_bills_of_one(clerk, two_cores,
     assert sorted(map(tuple, clerk.book.store.sql("SELECT * FROM draft"))) == sorted(alone.rows)
 
 
-def test_nobody_is_skipped_when_the_second_process_dies(clerk, two_cores):
-    def kill(done, total):
-        if done > 2:
-            two_cores[0]._process.kill()
+def test_a_batch_that_a_change_overtook_is_rated_again(clerk, two_cores):
+    def read_again(done, total):
+        if done == 2:
+            for at in range(COUNT):
+                clerk.reading(f"H-{at}", "2026-05-12", "2026-06-12", kwh=0, replace=True)
 
-    assert run_billing(clerk.book, "2026-06", progress=kill).total == COUNT * 10327
+    run = run_billing(clerk.book, "2026-06", progress=read_again)
+    assert (run.bills, run.kwh) == (COUNT, 0)

@@ -106,7 +106,10 @@ def quote(book: Book | None, prospect: Prospect, plans: Sequence[str] = ()) -> Q
 
 
 def _view(bill: Bill) -> BillView:
-    period, lines = bill.period, [LineView(*line) for line in bill.lines]
+    period = bill.period
+    lines = [
+        LineView(one.item, one.quantity, one.price, one.amount, one.notes) for one in bill.lines
+    ]
     head = (period.month, _CODE, "", "", "", bill.plan, period.first, period.last)
     return BillView(
         *head, bill.kwh, bill.total, bill.tax, bill.surcharge, lines, bill.facts, bill.notes

@@ -71,7 +71,9 @@ def ratchet_report(
             else [shift(latest, by) for by in (1, 0, -1)]
         )
         outcomes = [
-            rated(rates, case) for one in months for case in cases_of(store, rates, [record], one)
+            rated(rates, case)
+            for one in months
+            for case in cases_of(store, rates, [record], one, with_demand=True)
         ]
     case, bill, _ = next((one for one in outcomes if one.bill), (None, None, ()))
     if case is None or bill is None:

@@ -8,6 +8,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pydantic_core import to_json
+
 import yakkan_tariffs
 from yakkan_core.billing.cases import cases_of
 from yakkan_core.billing.clashes import held_for_clashes
@@ -71,7 +73,8 @@ class Rater:
             cases = list(cases_of(store, rates, store.find(Contract, contract=contracts), month))
             cases = list(held_for_clashes(store, cases, month))
         items: dict[str, Item] = {}
-        rows = [_row(month, outcome, items) for outcome in outcomes_of(rates, cases, month)]
+        outcomes = list(outcomes_of(rates, cases, month))  # one job at a time is quicker
+        rows = [_row(month, outcome, items) for outcome in outcomes]
         listed = [(ref, item.to_json()) for ref, item in items.items()]
         return Batch(revision, contracts, rows, listed)
 
@@ -79,7 +82,8 @@ class Rater:
 def _body(bill: Bill, items: dict[str, Item]) -> str:
     """A bill's lines as JSON. Each names its item by hash, and the item goes into `items`."""
     lines = []
-    for item, quantity, price, amount, notes in bill.lines:
+    for line in bill.lines:
+        item, quantity, price = line.item, line.quantity, line.price
         ref = item.ref
         items[ref] = item
         lines.append(
@@ -87,12 +91,12 @@ def _body(bill: Bill, items: dict[str, Item]) -> str:
                 ref,
                 "" if quantity is None else str(quantity),
                 "" if price is None else str(price),
-                str(amount),
-                *notes,
+                str(line.amount),
+                *line.notes,
             )
         )
     facts = {name: str(value) for name, value in bill.facts.items()}
-    return as_json({"lines": lines, "facts": facts, "notes": bill.notes})
+    return to_json({"lines": lines, "facts": facts, "notes": bill.notes}).decode()
 
 
 def _row(month: str, outcome: Outcome, items: dict[str, Item]) -> tuple[Any, ...]:

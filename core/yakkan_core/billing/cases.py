@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from sqlmodel import and_, col, or_
 
 from yakkan_core.billing.papers import Papers
-from yakkan_core.billing.past_demand import past_demand, past_runs
+from yakkan_core.billing.past_demand import past_demands
 from yakkan_core.contracts.events import add_events
 from yakkan_core.contracts.states import area_of, changes_by_contract, outside_supply, states_of
 from yakkan_core.messages import Note, note
@@ -25,7 +25,7 @@ from yakkan_core.metering.runs import (
 from yakkan_core.pricing.rates import price_lists
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.contracts import Contract, Event
-from yakkan_sqlite.tables.metering import Demand, Estimate, Reading
+from yakkan_sqlite.tables.metering import Estimate, Reading
 from yakkan_tariffs.money import ZERO
 from yakkan_tariffs.months import DAY, day_in, month_of, months_through, shift
 from yakkan_tariffs.periods import (
@@ -37,7 +37,7 @@ from yakkan_tariffs.supply import Supply
 from yakkan_tariffs.termsfile.plan import Plan
 from yakkan_tariffs.usage import MISSING, NO_HISTORY, HalfHours, Usage
 
-R = TypeVar("R", Reading, Event, Demand, Estimate)
+R = TypeVar("R", Reading, Event, Estimate)
 
 
 class Case(NamedTuple):
@@ -77,7 +77,7 @@ def cases_of(
 ) -> Iterator[Case]:
     """Every period that is due a bill in that month. Call while reading or writing.
 
-    `with_demand` brings past demand even where the contract's own plans have no use for it.
+    `with_demand` brings all past demand and its half-hours, needed by its own plans or not.
     """
     files, lost = _files(store, rates, contracts, month)
     for file in files if with_demand else ():
@@ -93,14 +93,11 @@ def cases_of(
     }
     codes = [file.contract.contract for file, _ in due]
     runs = load_runs(store, codes, months.intersection(with_runs))
-    by_demand = [file.contract.contract for file, _ in due if file.lookback != 0]
-    demands = _by_contract(store.find(Demand, contract=by_demand))
-    past = past_runs(store, [file for file, _ in due if file.lookback != 0], month, with_runs)
+    by_demand = [file for file, _ in due if file.lookback != 0]
+    past = past_demands(store, by_demand, month, with_runs, with_half_hours=with_demand)
     for file, periods in due:
         code = file.contract.contract
-        half_hours, history = None, NO_HISTORY
-        if file.lookback != 0:
-            half_hours, history = past_demand(file, month, next(past), demands.get(code, []))
+        half_hours, history = (None, NO_HISTORY) if file.lookback == 0 else next(past)
         for period, reading in periods:
             usage = _usage(period, reading, None if half_hours else runs.get(code))
             usage.half_hours, usage.history = half_hours or usage.half_hours, history

@@ -1,8 +1,9 @@
 """Keeping a month's drafts in step with the book: whoever reads them rates what is absent."""
 
 import os
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
+from collections import deque
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
 from yakkan_core.actions import Progress, no_progress
@@ -16,6 +17,8 @@ from yakkan_sqlite.tables.record import EVERY_CONTRACT
 
 # With fewer contracts to rate, starting a second process costs more than it saves.
 WORTH_A_SECOND_CORE = 15_000
+# Batches to a transaction. Each commit waits for the disk, and makes the other process wait.
+KEPT_TOGETHER = 8
 
 
 def _open_month(store: Store, month: str) -> None:
@@ -33,52 +36,56 @@ def _open_month(store: Store, month: str) -> None:
 def refresh_drafts(
     book: Book, month: str, contracts: list[str] | None = None, progress: Progress = no_progress
 ) -> None:
-    """Rate each batch without a lock, and keep it only if the book has not moved meanwhile."""
-    store = book.store
-    unrated = "FROM unrated WHERE month = ?"
-    chosen = [month]
+    """Rate without a lock, and take it only to keep a few batches at a time."""
+    store, done = book.store, 0
+    rater = Rater(store)
+    while codes := _unrated(store, month, contracts):
+        total, rated = done + len(codes), []
+        with closing(_batches(store, rater, month, codes)) as batches:
+            for batch in batches:
+                rated.append(batch)
+                done += len(batch.contracts)
+                if len(rated) == KEPT_TOGETHER or done == total:
+                    _keep_current(book, rater, month, rated)
+                    rated = []
+                progress(done, total)
+
+
+def _unrated(store: Store, month: str, contracts: list[str] | None) -> list[str]:
+    _open_month(store, month)
+    query, chosen = "SELECT contract FROM unrated WHERE month = ?", [month]
     if contracts is not None:
-        unrated += " AND contract IN (SELECT value FROM json_each(?))"
+        query += " AND contract IN (SELECT value FROM json_each(?))"
         chosen.append(as_json(contracts))
-    rater, second = Rater(store), None
-    counted_at, done, total, overtaken = -1, 0, 0, False
+    return [code for (code,) in store.sql(query, *chosen)]
+
+
+def _batches(
+    store: Store, rater: Rater, month: str, codes: list[str]
+) -> Generator[Batch, None, None]:
+    """This process starts from the front and a second from the back, until they meet."""
+    lots = [codes[at : at + BATCH] for at in range(0, len(codes), BATCH)]
+    front = iter(lots)
     with ExitStack() as stack:
-        while True:
-            _open_month(store, month)
-            # After losing one race it holds the lock, so that a busy book cannot starve it.
-            with store.writing() if overtaken else nullcontext():
-                helper = second if second and second.ready and not overtaken else None
-                with store.reading():
-                    query = f"SELECT contract {unrated} LIMIT {2 * BATCH if helper else BATCH}"
-                    codes = [one for (one,) in store.sql(query, *chosen)]
-                    if not codes:
-                        if store.get(DraftedMonth, month):
-                            return
-                        continue
-                    revision = book.revision()
-                    if revision != counted_at:
-                        counted_at = revision
-                        total = done + store.sql(f"SELECT count(*) {unrated}", *chosen)[0][0]
-                if second is None and total - done >= WORTH_A_SECOND_CORE:
-                    second = _second_core(store, stack)
-                if helper:
-                    helper.order(month, codes[BATCH:])
-                batches = [rater.batch(month, codes[:BATCH]), *(helper.collect() if helper else ())]
-                with store.writing():
-                    overtaken = book.revision() != revision
-                    for batch in batches:
-                        if not overtaken and batch.revision == revision:
-                            _keep(store, month, batch)
-                            done += len(batch.contracts)
-            progress(done, total)
+        delivered: deque[Batch] = deque()
+        # Another process cannot share a transaction's view of the book.
+        spare = (os.cpu_count() or 1) > 1 and not store.in_transaction()
+        if spare and len(codes) >= WORTH_A_SECOND_CORE:
+            with suppress(OSError):
+                second = SecondCore(store.path, month, lots[::-1])
+                delivered = stack.enter_context(closing(second)).delivered
+        for _ in range(len(lots)):
+            yield delivered.popleft() if delivered else rater.batch(month, next(front))
 
 
-def _second_core(store: Store, stack: ExitStack) -> SecondCore | None:
-    """None inside a transaction, whose view of the book another process cannot share."""
-    if (os.cpu_count() or 1) > 1 and not store.in_transaction():
-        with suppress(OSError):
-            return stack.enter_context(closing(SecondCore(store.path)))
-    return None
+def _keep_current(book: Book, rater: Rater, month: str, batches: list[Batch]) -> None:
+    """A batch that a change overtook is rated again under the lock, so nothing can starve it."""
+    with book.store.writing():
+        _open_month(book.store, month)
+        revision = book.revision()
+        for one in batches:
+            current = one if one.revision == revision else rater.batch(month, one.contracts)
+            _keep(book.store, month, current)
 
 
 def _keep(store: Store, month: str, batch: Batch) -> None:

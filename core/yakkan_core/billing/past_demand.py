@@ -4,15 +4,43 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from yakkan_core.billing.papers import Papers
-from yakkan_core.metering.runs import StoredRun, final_values, load_runs
-from yakkan_sqlite.store import Store
-from yakkan_sqlite.tables.metering import Demand, Reading
+from yakkan_core.metering.peaks import DayPeaks, load_peaks, peaks_text
+from yakkan_core.metering.runs import final_values, load_runs
+from yakkan_sqlite.store import Store, as_json
+from yakkan_sqlite.tables.metering import Reading
 from yakkan_tariffs.money import ZERO
 from yakkan_tariffs.months import month_of, months_through, shift
 from yakkan_tariffs.periods import Period, first_bill_month
 from yakkan_tariffs.usage import DemandHistory, HalfHours, PastDemand, kw_of
 
-_AT_ONCE = 50
+
+def past_demands(
+    store: Store, files: list[Papers], month: str, with_runs: list[str], with_half_hours: bool
+) -> Iterator[tuple[HalfHours | None, DemandHistory]]:
+    """For each file in turn, its history; and the half-hours behind it, where they were read."""
+    alike: dict[str, list[str]] = {}
+    for file in files:
+        alike.setdefault(_oldest(file, month), []).append(file.contract.contract)
+    months: dict[str, list[str]] = {}
+    peaks: dict[str, DayPeaks | None] = {}
+    entered: dict[str, dict[str, Decimal]] = {}
+    for oldest, codes in alike.items():
+        low = oldest and shift(oldest, -2)
+        months[oldest] = [one for one in with_runs if low <= one <= shift(month, 2)]
+        peaks |= load_peaks(store, codes, months[oldest])
+        for code, past, kw in store.sql(
+            "SELECT contract, month, max_kw FROM demand"
+            " WHERE contract IN (SELECT value FROM json_each(?)) AND month >= ?",
+            *(as_json(codes), oldest),
+        ):
+            entered.setdefault(code, {})[past] = Decimal(kw)
+    for file in files:
+        code, oldest, half_hours = file.contract.contract, _oldest(file, month), None
+        own = peaks.get(code)
+        if code in peaks and (own is None or with_half_hours or _looks_within_days(file)):
+            half_hours = _half_hours(store, code, months[oldest])
+            own = DayPeaks.from_text(half_hours.first, peaks_text(half_hours.watt_hours))
+        yield half_hours, _history(file, oldest, month, own, entered.get(code, {}))
 
 
 def _oldest(file: Papers, month: str) -> str:
@@ -22,52 +50,40 @@ def _oldest(file: Papers, month: str) -> str:
     return shift(month, -file.lookback)
 
 
-def past_runs(
-    store: Store, files: list[Papers], month: str, with_runs: list[str]
-) -> Iterator[list[StoredRun]]:
-    """For each file in turn, the runs that its demand looks back over."""
-    for at in range(0, len(files), _AT_ONCE):
-        some = files[at : at + _AT_ONCE]
-        runs: dict[str, list[StoredRun]] = {}
-        for oldest in {_oldest(file, month) for file in some}:
-            wanted = [one for one in with_runs if not oldest or one >= shift(oldest, -2)]
-            codes = [file.contract.contract for file in some if _oldest(file, month) == oldest]
-            runs |= load_runs(store, codes, [one for one in wanted if one <= shift(month, 2)])
-        yield from (runs.get(file.contract.contract, []) for file in some)
+def _looks_within_days(file: Papers) -> bool:
+    """Standby needs earlier half-hours, and so does a kW that was agreed within a period."""
+    supply, early = file.supply, file.read and file.read[0][0].first < file.contract.start
+    return bool(supply.standby_uses or early or any(one.kw for one in supply.states[1:]))
 
 
-def past_demand(
-    file: Papers, month: str, runs: list[StoredRun], entered: list[Demand]
-) -> tuple[HalfHours | None, DemandHistory]:
-    """The demand of earlier months, and the half-hours that it came from."""
-    contract, supply = file.contract, file.supply
-    first_month = first_bill_month(file.schedule, contract.start)
+def _half_hours(store: Store, contract: str, months: list[str]) -> HalfHours:
+    runs = load_runs(store, [contract], months)[contract]
+    first, close = min(run.since for run in runs), max(run.close for run in runs)
+    return HalfHours(first, final_values(runs, first, close))
+
+
+def _history(
+    file: Papers, oldest: str, month: str, peaks: DayPeaks | None, entered: dict[str, Decimal]
+) -> DemandHistory:
+    first_month = first_bill_month(file.schedule, file.contract.start)
     if file.read and file.read[0][0].starts:
         first_month = file.read[0][0].month
-    oldest = _oldest(file, month)
     known = [period.month for period, _ in file.read[:1]]
     # Rating must find the period that holds the day of an agreed kW, metered or not.
-    known += [shift(month_of(one.kw_since), -1) for one in supply.states if one.kw_since]
-    half_hours = None
-    if runs:
-        first = min(run.since for run in runs)
-        close = max(run.close for run in runs if run.month == runs[-1].month)
-        half_hours = HalfHours(first, final_values(runs, first, close))
-        known.append(shift(month_of(first), -1))
+    known += [shift(month_of(one.kw_since), -1) for one in file.supply.states if one.kw_since]
+    if peaks:
+        known.append(shift(month_of(peaks.first), -1))
     metered = [
-        PastDemand(period.month, period.first, period.close, _peak(period, reading, half_hours))
+        PastDemand(period.month, period.first, period.close, _peak(period, reading, peaks))
         for past in months_through(max(oldest, first_month, min(known, default=month)), month)
         for period, reading in file.periods_in(past)
     ]
-    demands = {one.month: one.max_kw for one in entered}
-    return half_hours, DemandHistory(first_month, metered, demands)
+    return DemandHistory(first_month, metered, entered)
 
 
-def _peak(period: Period, reading: Reading | None, half_hours: HalfHours | None) -> Decimal | None:
+def _peak(period: Period, reading: Reading | None, peaks: DayPeaks | None) -> Decimal | None:
     if reading and reading.max_kw is not None:
         return reading.max_kw
-    if half_hours:
-        watt_hours = half_hours.between(period.first, period.close)
-        if watt_hours.min() >= 0:
-            return kw_of(watt_hours.max())
+    if peaks and (peak := peaks.highest(period.first, period.close)) is not None:
+        return kw_of(peak)
     return ZERO if reading and reading.kwh == 0 else None

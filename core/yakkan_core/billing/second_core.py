@@ -1,71 +1,70 @@
 """A second process that rates batches of a large month. It reads the book and never writes.
 
 It is started as a module, not forked, so it works alike on Windows and under any caller. It ends
-when its pipe closes. Whatever it fails to deliver, the first process rates itself.
+when its pipe closes. Nobody waits for it: what it has not delivered, the first process rates.
 """
 
 import pickle
 import subprocess
 import sys
 import threading
+from collections import deque
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from pathlib import Path
 
 from yakkan_core.billing.batches import Batch, Rater, release
 from yakkan_sqlite.store import Store
 
-_GONE = (OSError, EOFError, ValueError, pickle.PickleError)
-
 
 class SecondCore:
-    def __init__(self, book: Path) -> None:
-        self.ready = False
+    """Rates `lots` in order, and puts each batch in `delivered`."""
+
+    def __init__(self, book: Path, month: str, lots: list[list[str]]) -> None:
+        self.delivered: deque[Batch] = deque()
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(book.absolute())],
+            [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
         )
-        assert self._process.stdin and self._process.stdout
-        self._orders, self._answers = self._process.stdin, self._process.stdout
-        # Starting takes a second, in which the first process goes on alone.
-        self._greeting = threading.Thread(target=self._greet, daemon=True)
-        self._greeting.start()
+        order = pickle.dumps((release(), book.absolute(), month, lots))
+        self._listener = threading.Thread(target=self._listen, args=[order], daemon=True)
+        self._listener.start()
 
-    def _greet(self) -> None:
-        with suppress(*_GONE):
-            self.ready = pickle.load(self._answers) == release()
-
-    def order(self, month: str, contracts: list[str]) -> None:
-        with suppress(*_GONE):
-            pickle.dump((month, contracts), self._orders)
-            self._orders.flush()
-
-    def collect(self) -> list[Batch]:
-        try:
-            return [pickle.load(self._answers)]
-        except _GONE:
-            self.ready = False
-            return []
+    def _listen(self, order: bytes) -> None:
+        orders, answers = self._process.stdin, self._process.stdout
+        assert orders and answers
+        with suppress(OSError, EOFError, ValueError, pickle.PickleError), answers:
+            with orders:
+                orders.write(order)
+            while True:
+                self.delivered.append(pickle.load(answers))
 
     def close(self) -> None:
         self._process.kill()
-        with suppress(OSError):
-            self._orders.close()
         self._process.wait()
-        self._greeting.join()
-        self._answers.close()
+        self._listener.join()
 
 
-def _serve(book: Path) -> None:
+def _send(answer: bytes) -> None:
+    sys.stdout.buffer.write(answer)
+    sys.stdout.buffer.flush()
+
+
+def _serve() -> None:
+    ordered_by, book, month, lots = pickle.load(sys.stdin.buffer)
+    if ordered_by != release():
+        return
     rater = Rater(Store(book, RuntimeError))
-    answer: object = release()
-    with suppress(EOFError):
-        while True:
-            pickle.dump(answer, sys.stdout.buffer)
-            sys.stdout.buffer.flush()
-            answer = rater.batch(*pickle.load(sys.stdin.buffer))
+    # The pipe is narrow and its reader is busy, so one batch is sent while the next is rated.
+    with ThreadPoolExecutor(1) as sender:
+        sent = sender.submit(_send, b"")
+        for contracts in lots:
+            answer = pickle.dumps(rater.batch(month, contracts))
+            sent.result()
+            sent = sender.submit(_send, answer)
 
 
 if __name__ == "__main__":
-    _serve(Path(sys.argv[1]))
+    _serve()

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yakkan_core.metering.grades import OWN, Grade
+from yakkan_core.metering.peaks import peaks_text
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.metering import Run
 from yakkan_sqlite.writing import OpenChange
@@ -193,6 +194,7 @@ def write_runs(change: OpenChange, months: Sequence[NewDays]) -> None:
                     "overlays": " ".join(run.digest for run in covered) or None,
                     "provisional": grade.provisional or None,
                     "revision": grade.revision or None,
+                    "peaks": peaks_text(grid[low:high]),
                 }
             )
     digests = change.attach(bodies)

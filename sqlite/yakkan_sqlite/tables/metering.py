@@ -63,6 +63,8 @@ class Run(Record, table=True):
     # For the grid operator's values: whether they are only provisional, and their revision.
     provisional: bool | None = None
     revision: str | None = None
+    # Each day's highest value, stored like the half-hours and in hex; −1 for a day with a gap.
+    peaks: str | None = None
 
 
 class Demand(Record, table=True):

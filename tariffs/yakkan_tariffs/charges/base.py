@@ -2,32 +2,46 @@
 
 from decimal import Decimal
 
+from yakkan_tariffs.bill import Line
 from yakkan_tariffs.charges.items import priced_item
-from yakkan_tariffs.money import ONE, ZERO, prorated, rounded
+from yakkan_tariffs.money import ONE, ZERO, prorated, rounded, times
 from yakkan_tariffs.notes import Hold, Note, note
+from yakkan_tariffs.outline import Outline
 from yakkan_tariffs.parts import Part, whole_size
 from yakkan_tariffs.termsfile.kinds import Base, Excess
-from yakkan_tariffs.termsfile.plan import breaker_price
+from yakkan_tariffs.termsfile.plan import Plan, breaker_price
 from yakkan_tariffs.worksheet import Worksheet
 
 _UNITS = {"amperes": "A", "kva": "kVA", "kw": "kW"}
 
 
-def charge_base(sheet: Worksheet, charge: Base, parts: list[Part]) -> None:
-    for part in parts:
-        if part.free:
+def charge_base(sheet: Worksheet, charge: Base, plan: Plan) -> None:
+    for part, line in sheet.outline.once(_base_lines, charge, plan):
+        factor, why = _factor(sheet, charge, part)
+        if why:
+            amount = times(line.exact, factor)
+            sheet.add(charge, line.item, line.quantity, line.price, amount, why + line.notes)
+        else:
+            sheet.lines.append(line)
+
+
+def _base_lines(outline: Outline, charge: Base, plan: Plan) -> list[tuple[Part, Line]]:
+    """As they stand before a power factor, or the factor for no use."""
+    lines = []
+    for part in outline.parts:
+        if part.free or part.plan is not plan:
             continue
         for name, quantity, unit, suffix in _priced_quantities(charge, part):
-            if charge.optional:
-                price = sheet.optional_price(part.plan, name, part.priced_on)
-                if price is None or not price.value:
-                    continue
-            price = sheet.price(part.plan, name, part.priced_on)
+            find = outline.optional_price if charge.optional else outline.price
+            price = find(plan, name, part.priced_on)
+            if price is None or (charge.optional and not price.value):
+                continue
             each = price.value.scaleb(-1) if unit == "A" else price.value
-            factor, notes = _factor(sheet, charge, part)
-            amount = prorated(quantity * each * factor, part.days, part.divisor)
-            item = priced_item(sheet, charge, unit, name, price, suffix)
-            sheet.add(charge, item, quantity, each, amount, notes + part.share_notes())
+            amount = prorated(quantity * each, part.days, part.divisor)
+            item = priced_item(outline.rates, charge, unit, name, price, suffix)
+            line = Line(item, charge.group, quantity, each, amount, part.share_notes())
+            lines.append((part, line))
+    return lines
 
 
 def _priced_quantities(charge: Base, part: Part) -> list[tuple[str, Decimal, str, str]]:
@@ -82,9 +96,9 @@ def charge_excess(sheet: Worksheet, charge: Excess) -> None:
         limits.append(("reserve", rounded(sheet.usage.reserve_max_kw), reserve_kw))
     for suffix, demand, limit in limits:
         if demand > limit:
-            price = sheet.price(part.plan, base.price, part.priced_on)
+            price = sheet.outline.price(part.plan, base.price, part.priced_on)
             factor, notes = _power_factor(sheet, base) if sheet.metered_kwh else (ONE, ())
             why = note("why.excess", demand=demand, limit=limit, factor=charge.factor)
             amount = (demand - limit) * price.value * charge.factor * factor
-            item = priced_item(sheet, charge, "kW", base.price, price, suffix)
+            item = priced_item(sheet.rates, charge, "kW", base.price, price, suffix)
             sheet.add(charge, item, demand - limit, price.value, amount, (why, *notes))

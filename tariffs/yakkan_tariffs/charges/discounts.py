@@ -2,11 +2,11 @@
 
 from decimal import Decimal
 
-from yakkan_tariffs.bill import Item
-from yakkan_tariffs.charges.energy import Priced
+from yakkan_tariffs.bill import Item, Line
 from yakkan_tariffs.charges.items import make_item, priced_item
 from yakkan_tariffs.money import ONE, ZERO, Exact, added, prorated, rounded, shown, times
 from yakkan_tariffs.notes import Hold, Note, note
+from yakkan_tariffs.outline import Outline
 from yakkan_tariffs.rates import Rates
 from yakkan_tariffs.supply import Outage
 from yakkan_tariffs.termsfile.kinds import Discount, Minimum, OutageDiscount
@@ -29,11 +29,11 @@ def _granted(sheet: Worksheet, charge: Discount) -> bool:
     return sheet.supply.in_service_area or charge.outside_service_area
 
 
-def discount_energy(sheet: Worksheet, charge: Discount, plan: Plan, priced: list[Priced]) -> None:
+def discount_energy(sheet: Worksheet, charge: Discount, plan: Plan) -> None:
     """A rate for each energy price, on what that price came to under this plan."""
     rates = charge.rates or {}
     terms = [
-        (one.amount, rates[one.name]) for one in priced if one.plan is plan and one.name in rates
+        (amount, rates[name]) for of, name, amount in sheet.priced if of is plan and name in rates
     ]
     if terms and _granted(sheet, charge):
         amount = sum((charged * rate for charged, rate in terms), ZERO)
@@ -50,38 +50,40 @@ def discount_bill(sheet: Worksheet, charge: Discount) -> None:
         working = f"{shown(charged)} × {charge.rate}"
         _take_off(sheet, charge, amount, note("why.discount", working=working, amount=amount))
     elif charge.price is not None:
-        find = sheet.optional_price if charge.optional else sheet.price
+        find = sheet.outline.optional_price if charge.optional else sheet.outline.price
         price = find(sheet.plan, charge.price, sheet.parts[-1].priced_on)
         if price and price.value:
             # A flat discount never turns a bill into a credit.
-            left = max(ZERO, added(entry.amount for entry in sheet.entries))
-            item = priced_item(sheet, charge, "month", charge.price, price)
+            left = max(ZERO, added([line.exact for line in sheet.lines]))
+            item = priced_item(sheet.rates, charge, "month", charge.price, price)
             sheet.add(charge, item, ONE, -price.value, -min(price.value, left))
 
 
-def _minimums(rates: Rates, plan: Plan) -> list[Minimum]:
-    return [charge for charge in plan.charges.values() if isinstance(charge, Minimum)]
+def _floors(outline: Outline) -> list[tuple[Minimum, Line]]:
+    floors = []
+    for part in outline.parts:
+        for charge in part.plan.charges.values():
+            if isinstance(charge, Minimum) and not part.free:
+                price = outline.price(part.plan, charge.price, part.priced_on)
+                item = priced_item(outline.rates, charge, "month", charge.price, price)
+                amount = prorated(price.value, part.days, part.divisor)
+                line = Line(item, charge.group, ONE, price.value, amount, part.share_notes())
+                floors.append((charge, line))
+    return floors
 
 
 def apply_minimum(sheet: Worksheet) -> None:
     """Compared once, on the sums of all parts."""
-    floors = [
-        (part, charge, sheet.price(part.plan, charge.price, part.priced_on))
-        for part in sheet.parts
-        for charge in sheet.rates.once(_minimums, part.plan)
-        if not part.free
-    ]
+    floors = sheet.outline.once(_floors)
     if not floors:
         return
-    amounts = [prorated(price.value, part.days, part.divisor) for part, _, price in floors]
-    charged, minimum = sheet.sum_of(floors[-1][1].of), added(amounts)
+    charged, minimum = sheet.sum_of(floors[-1][0].of), added([line.exact for _, line in floors])
     if charged >= minimum:
         return
-    sheet.entries.clear()
+    sheet.lines.clear()
     why = note("why.minimum", charged=charged, minimum=minimum)
-    for (part, charge, price), amount in zip(floors, amounts, strict=True):
-        item = priced_item(sheet, charge, "month", charge.price, price)
-        sheet.add(charge, item, ONE, price.value, amount, (why, *part.share_notes()))
+    for charge, line in floors:
+        sheet.add(charge, line.item, ONE, line.price, line.exact, (why, *line.notes))
 
 
 def discount_outages(sheet: Worksheet) -> None:

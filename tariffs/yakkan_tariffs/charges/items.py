@@ -7,7 +7,6 @@ from yakkan_tariffs.notes import Note, note
 from yakkan_tariffs.rates import Rates
 from yakkan_tariffs.supply import Price
 from yakkan_tariffs.termsfile.kinds import AnyCharge
-from yakkan_tariffs.worksheet import Worksheet
 
 
 def own_label(japanese: str, english: str) -> Note:
@@ -36,9 +35,9 @@ def price_origin(name: str, origin: str, since: date) -> Note:
 
 
 def priced_item(
-    sheet: Worksheet, charge: AnyCharge, unit: str, name: str, price: Price, suffix: str = ""
+    rates: Rates, charge: AnyCharge, unit: str, name: str, price: Price, suffix: str = ""
 ) -> Item:
-    return sheet.rates.once(_priced_item, charge, unit, name, price.origin, price.since, suffix)
+    return rates.once(_priced_item, charge, unit, name, price.origin, price.since, suffix)
 
 
 def _priced_item(

@@ -14,10 +14,10 @@ from yakkan_tariffs.worksheet import Worksheet
 
 
 def charge_per_kwh(sheet: Worksheet, charge: PerKwh) -> None:
-    find = sheet.optional_price if charge.optional else sheet.price
+    find = sheet.outline.optional_price if charge.optional else sheet.outline.price
     price = find(sheet.plan, charge.price, sheet.parts[-1].priced_on)
     if price and price.value and sheet.kwh:
-        item = priced_item(sheet, charge, "kWh", charge.price, price)
+        item = priced_item(sheet.rates, charge, "kWh", charge.price, price)
         sheet.add(charge, item, sheet.kwh, price.value, sheet.kwh * price.value)
 
 

@@ -13,9 +13,9 @@ from yakkan_tariffs.figures import JEPX_ALL_DAY, JEPX_EVENING
 from yakkan_tariffs.money import ONE, SEN, ZERO, divided, rounded, shown
 from yakkan_tariffs.months import DAY, shift
 from yakkan_tariffs.notes import Hold, Note, note
-from yakkan_tariffs.parts import Part
 from yakkan_tariffs.rates import Rates
 from yakkan_tariffs.termsfile.kinds import Market, Procurement, Spot
+from yakkan_tariffs.termsfile.plan import Plan
 from yakkan_tariffs.worksheet import Worksheet
 
 
@@ -87,8 +87,8 @@ def procurement_unit(
     return mean - threshold, make_item(charge, "kWh", (*origin, why))
 
 
-def charge_spot(sheet: Worksheet, charge: Spot, parts: list[Part]) -> None:
-    period = sheet.period
+def charge_spot(sheet: Worksheet, charge: Spot, plan: Plan) -> None:
+    period, parts = sheet.period, [part for part in sheet.parts if part.plan is plan]
     if sheet.watt_hours is None:
         raise Hold(note("held.missing_half_hours.spot", first=period.first, last=period.last))
     first, close = parts[0].first, parts[-1].close

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 from numpy.typing import NDArray
 
-from yakkan_tariffs.bands import BandTable, band_table
+from yakkan_tariffs.bands import BandTable
 from yakkan_tariffs.charges.items import priced_item
 from yakkan_tariffs.holidays import bank_day_before
 from yakkan_tariffs.metering import apportion, missing_half_hours
@@ -76,9 +76,10 @@ def shared_use(
     return main, standby
 
 
-def settle_standby(sheet: Worksheet, charge: Standby, shared_kw: Decimal | None) -> None:
+def settle_standby(sheet: Worksheet, charge: Standby) -> None:
     """Find standby's kWh at each price. It must be known before the main energy is charged."""
     period, shared = sheet.period, sheet.supply.shared_standby_meter
+    shared_kw = sheet.standby_kw
     if not charge.priced or (shared and shared_kw is None):
         return
     for use in _uses_between(sheet, period.first, period.close):
@@ -103,7 +104,7 @@ def settle_standby(sheet: Worksheet, charge: Standby, shared_kw: Decimal | None)
 def _shared_kwh(sheet: Worksheet, use: StandbyUse, standby_kw: Decimal) -> dict[str, Decimal]:
     """By band: the kWh during standby less the baseline's, between 0 and its demand's."""
     period = sheet.period
-    table = band_table(sheet.plan, sheet.supply.day_hours)
+    table = sheet.outline.band_table(sheet.plan)
     watt_hours = _half_hours(sheet, period.first, period.close)
     during = _during([use], period.first, period.close)
     layout = table.layout(period.first, period.close)
@@ -154,11 +155,11 @@ def charge_standby(sheet: Worksheet, charge: Standby) -> None:
     )
     for part in sheet.parts:
         if kw := whole_size(part.state.standby_kw):
-            price = sheet.price(part.plan, name, part.priced_on)
-            item = priced_item(sheet, charge, "kW", name, price, suffix)
+            price = sheet.outline.price(part.plan, name, part.priced_on)
+            item = priced_item(sheet.rates, charge, "kW", name, price, suffix)
             amount = prorated(kw * price.value, part.days, part.divisor)
             sheet.add(charge, item, kw, price.value, amount, part.share_notes())
     for reason, kwh in sheet.standby_kwh.items():
-        price = sheet.price(sheet.plan, f"standby_{reason}", sheet.parts[-1].priced_on)
-        item = priced_item(sheet, charge, "kWh", f"standby_{reason}", price, reason)
+        price = sheet.outline.price(sheet.plan, f"standby_{reason}", sheet.parts[-1].priced_on)
+        item = priced_item(sheet.rates, charge, "kWh", f"standby_{reason}", price, reason)
         sheet.add(charge, item, kwh, price.value, kwh * price.value)
