@@ -1,0 +1,73 @@
+"""What makes a large month quick must never change a bill."""
+
+from decimal import Decimal
+
+import pytest
+
+from tests.tariffs.books import demand, half_hours, prices, round_figures
+from yakkan_core.billing.batches import Rater
+from yakkan_core.billing.bills import list_bills
+from yakkan_core.metering.peaks import load_peaks
+
+UNLIKE = [
+    {},
+    {"amperes": 40},
+    {"start": "2026-05-20"},
+    {"end": "2026-06-03"},
+    {"surcharge_relief": "0.8"},
+    {"plan": "updater/tokyo-b", "amperes": 30, "reading_day": 12},
+    {},
+]
+
+
+def test_contracts_that_differ_in_one_thing_are_each_billed_as_if_alone(clerk):
+    round_figures(clerk)
+    codes = [f"H-{at}" for at in range(len(UNLIKE))]
+    for code, fields in zip(codes, UNLIKE, strict=True):
+        clerk.contract(code, **fields)
+        first, close = fields.get("start", "2026-05-12"), fields.get("end", "2026-06-12")
+        clerk.reading(code, first, close, kwh=260)
+    prices(clerk, codes[-1], base=100)
+    store = clerk.book.store
+    alone = [row for code in codes for row in Rater(store).batch("2026-06", [code]).rows]
+    assert Rater(store).batch("2026-06", codes).rows == alone
+    assert len({bill.total for bill in list_bills(clerk.book, "2026-06")}) == len(UNLIKE)
+
+
+@pytest.fixture
+def factory(clerk):
+    """100 kW in July 2026. April is three months back, so only the ratchet reads it."""
+    round_figures(clerk)
+    clerk.contract("H-1", plan="shiojiri/seasonal", start="2026-04-01")
+    prices(clerk, base=1100, summer=20, other=22)
+    half_hours(clerk, "2026-05-01", "2026-08-01", 50)
+    clerk.reading("H-1", "2026-07-01", "2026-08-01", power_factor=85)
+
+
+@pytest.mark.usefixtures("factory")
+@pytest.mark.parametrize("stored", ["with peaks", "without", "overlaid"])
+def test_the_ratchet_is_the_same_from_daily_peaks_and_from_half_hours(clerk, stored):
+    peak = 90 if stored == "overlaid" else 60
+    half_hours(clerk, "2026-04-01", "2026-05-01", 50, but={"2026-04-30 23:30": peak})
+    if stored == "overlaid":
+        clerk.imports("intervals", "contract,start,kwh\nH-1,2026-04-30 23:30,60\n", replace=True)
+    elif stored == "without":
+        with clerk.book.store.writing():
+            clerk.book.store.sql("UPDATE run SET peaks = NULL")
+    found = load_peaks(clerk.book.store, ["H-1"], ["2026-04", "2026-05"])["H-1"]
+    assert (found is not None) == (stored == "with peaks")
+    # 60 kWh in half an hour.
+    assert Decimal(clerk.bill("2026-07").facts["kw"]) == 120
+
+
+@pytest.mark.usefixtures("factory")
+@pytest.mark.parametrize("gap", ["a half-hour", "a day"])
+def test_a_gap_in_an_earlier_month_holds_the_ratchet_until_its_demand_is_entered(clerk, gap):
+    if gap == "a day":
+        half_hours(clerk, "2026-04-01", "2026-04-10", 50)
+        half_hours(clerk, "2026-04-11", "2026-05-01", 50)
+    else:
+        half_hours(clerk, "2026-04-01", "2026-05-01", 50, but={"2026-04-10 12:00": ""})
+    assert "2026-04" in clerk.held("2026-07").message()
+    demand(clerk, {"2026-04": 130})
+    assert Decimal(clerk.bill("2026-07").facts["kw"]) == 130
