@@ -56,6 +56,7 @@ def main() -> None:
         status = run(sys.argv[1:])
         if sys.stdout:
             sys.stdout.flush()
+        gc.freeze()  # or Python searches everything once more on its way out
         sys.exit(status)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -92,7 +92,7 @@ def compare_plans(
 
         def cases_in(month: str) -> list[Case]:
             cases = list(cases_of(store, rates, [record], month, with_demand=True))
-            return list(held_for_clashes(store, cases, month))
+            return list(held_for_clashes(store, cases))
 
         # A bill month is within one of the calendar month that its use closes in.
         nearby = [shift(latest, by) for by in (1, 0, -1)] if latest else []

@@ -61,7 +61,7 @@ def book_cases(
         for month in months:
             with store.reading():
                 cases = list(cases_of(store, rates, contracts, month))
-                cases = list(held_for_clashes(store, cases, month))
+                cases = list(held_for_clashes(store, cases))
             yield month, cases
             done += len(batch)
             progress(done, len(codes) * len(months))

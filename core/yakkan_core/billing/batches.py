@@ -71,7 +71,7 @@ class Rater:
                 self._rates = {revision: rates_of(store)}
             rates = self._rates[revision]
             cases = list(cases_of(store, rates, store.find(Contract, contract=contracts), month))
-            cases = list(held_for_clashes(store, cases, month))
+            cases = list(held_for_clashes(store, cases))
         items: dict[str, Item] = {}
         outcomes = list(outcomes_of(rates, cases, month))  # one job at a time is quicker
         rows = [_row(month, outcome, items) for outcome in outcomes]

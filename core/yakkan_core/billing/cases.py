@@ -1,6 +1,6 @@
 """Gathering what rating needs for a batch of contracts in one month."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple, TypeVar
 
@@ -16,6 +16,7 @@ from yakkan_core.metering.estimates import gives_use, stands, with_estimates, wo
 from yakkan_core.metering.readings import bands_of
 from yakkan_core.metering.runs import (
     StoredRun,
+    end_to_end,
     final_values,
     half_hours_between,
     load_runs,
@@ -35,7 +36,7 @@ from yakkan_tariffs.periods import (
 from yakkan_tariffs.rates import Rates
 from yakkan_tariffs.supply import Supply
 from yakkan_tariffs.termsfile.plan import Plan
-from yakkan_tariffs.usage import MISSING, NO_HISTORY, HalfHours, Usage
+from yakkan_tariffs.usage import MISSING, NO_HISTORY, DemandHistory, HalfHours, Usage
 
 R = TypeVar("R", Reading, Event, Estimate)
 
@@ -51,6 +52,14 @@ class Case(NamedTuple):
     reasons: list[Note]
     # For the bill: the working of an estimate that stands in for the reading.
     notes: Sequence[Note] = ()
+    # Unless its half-hours are final runs laid end to end, they may clash.
+    crowded: bool = False
+
+
+def months_of(periods: Iterable[Period]) -> list[str]:
+    """The calendar months that they touch."""
+    spans = (months_through(month_of(one.first), month_of(one.last)) for one in set(periods))
+    return sorted({month for span in spans for month in span})
 
 
 def _by_contract(records: list[R]) -> dict[str, list[R]]:
@@ -87,32 +96,33 @@ def cases_of(
     _add_readings(store, files, month)
     due = [(file, periods) for file in files if (periods := file.periods_in(month))]
     with_runs = months_with_runs(store)
-    spans = {(one.first, one.last) for _, periods in due for one, _ in periods}
-    months = {
-        one for first, last in spans for one in months_through(month_of(first), month_of(last))
-    }
+    months = months_of(one for _, periods in due for one, _ in periods)
     codes = [file.contract.contract for file, _ in due]
-    runs = load_runs(store, codes, months.intersection(with_runs))
+    runs = load_runs(store, codes, months)
     by_demand = [file for file, _ in due if file.lookback != 0]
     past = past_demands(store, by_demand, month, with_runs, with_half_hours=with_demand)
     for file, periods in due:
         code = file.contract.contract
         half_hours, history = (None, NO_HISTORY) if file.lookback == 0 else next(past)
         for period, reading in periods:
-            usage = _usage(period, reading, None if half_hours else runs.get(code))
-            usage.half_hours, usage.history = half_hours or usage.half_hours, history
+            own = runs.get(code, [])
+            values = end_to_end(own, period.first, period.close)
+            if crowded := bool(own) and values is None:
+                values = final_values(own, period.first, period.close)
+            metered = None if values is None else HalfHours(period.first, values)
+            usage = _usage(reading, half_hours or metered, history)
             reasons = _faults(store, file, period, len(periods)) if reading else []
             notes = file.estimated.get(period.first, ())
-            unsettled = _provisional_days(period, runs.get(code))
+            unsettled = _provisional_days(period, own) if crowded else []
             if notes or (unsettled and gives_use(reading)):
                 usage.half_hours = _without(usage.half_hours, period)
             elif unsettled:
                 reasons.append(note("held.provisional", first=unsettled[0], last=unsettled[-1]))
-            yield Case(file.contract, file.supply, period, usage, reading, reasons, notes)
+            yield Case(file.contract, file.supply, period, usage, reading, reasons, notes, crowded)
 
 
-def _provisional_days(period: Period, runs: list[StoredRun] | None) -> list[date]:
-    if not runs or not any(run.grade.provisional for run in runs):
+def _provisional_days(period: Period, runs: list[StoredRun]) -> list[date]:
+    if not any(run.grade.provisional for run in runs):
         return []
     span = (runs, period.first, period.close)
     unsettled = (overlaid(*span) >= 0) & (final_values(*span) < 0)
@@ -208,17 +218,12 @@ def _add_readings(store: Store, files: list[Papers], month: str) -> None:
             file.read.append((period, one))
 
 
-def _usage(period: Period, reading: Reading | None, runs: list[StoredRun] | None) -> Usage:
+def _usage(reading: Reading | None, half_hours: HalfHours | None, history: DemandHistory) -> Usage:
     if reading is None:
-        usage = Usage()
-    else:
-        bands = bands_of(reading) if reading.bands else {}
-        usage = Usage(
-            reading.kwh, bands, reading.power_factor, reading.max_kw, reading.reserve_max_kw
-        )
-    if runs:
-        usage.half_hours = HalfHours(period.first, final_values(runs, period.first, period.close))
-    return usage
+        return Usage(None, {}, None, None, None, half_hours, history)
+    bands = bands_of(reading) if reading.bands else {}
+    demand = (reading.max_kw, reading.reserve_max_kw)
+    return Usage(reading.kwh, bands, reading.power_factor, *demand, half_hours, history)
 
 
 def _faults(store: Store, file: Papers, period: Period, in_month: int) -> list[Note]:

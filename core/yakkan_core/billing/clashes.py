@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from datetime import date
 
-from yakkan_core.billing.cases import Case
+from yakkan_core.billing.cases import Case, months_of
 from yakkan_core.messages import note
 from yakkan_core.syncing.clashes import SHARED_POINTS, FieldClash, field_clashes, pairs, run_clashes
 from yakkan_sqlite.store import Store
-from yakkan_tariffs.months import day_in, months_through, shift
+from yakkan_tariffs.months import day_in, shift
 
 # Clashing figures and prices are found by rating, which knows which of them it uses.
 _KINDS = ["contract", "contract_change", "event", "reading", "demand"]
@@ -50,7 +50,7 @@ def _touches(clash: FieldClash, case: Case) -> bool:
     return since == period.first or looked_back or bool(moved)
 
 
-def held_for_clashes(store: Store, cases: list[Case], month: str) -> Iterator[Case]:
+def held_for_clashes(store: Store, cases: list[Case]) -> Iterator[Case]:
     codes = [case.contract.contract for case in cases]
     clashed: dict[str | None, list[FieldClash]] = {}
     for clash in field_clashes(store, *_KINDS):
@@ -58,8 +58,8 @@ def held_for_clashes(store: Store, cases: list[Case], month: str) -> Iterator[Ca
     spans: dict[str, list[tuple[str, str, str]]] = {}
     for contract, _, first, close in pairs(store, SHARED_POINTS, codes):
         spans.setdefault(contract, []).append(("supply_point", first, close))
-    metered = [case.contract.contract for case in cases if case.usage.half_hours is not None]
-    months = months_through(shift(month, -2), shift(month, 1))
+    metered = [case.contract.contract for case in cases if case.crowded]
+    months = months_of({case.period for case in cases if case.crowded})
     for contract, in_month, _, cells in run_clashes(store, metered, months) if metered else ():
         for day in set(cells.nonzero()[0].tolist()):
             first = str(day_in(in_month, day + 1))

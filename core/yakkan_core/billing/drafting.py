@@ -1,5 +1,6 @@
 """Keeping a month's drafts in step with the book: whoever reads them rates what is absent."""
 
+import json
 import os
 from collections import deque
 from collections.abc import Generator, Iterator
@@ -53,11 +54,11 @@ def refresh_drafts(
 
 def _unrated(store: Store, month: str, contracts: list[str] | None) -> list[str]:
     _open_month(store, month)
-    query, chosen = "SELECT contract FROM unrated WHERE month = ?", [month]
+    query, chosen = "SELECT json_group_array(contract) FROM unrated WHERE month = ?", [month]
     if contracts is not None:
         query += " AND contract IN (SELECT value FROM json_each(?))"
         chosen.append(as_json(contracts))
-    return [code for (code,) in store.sql(query, *chosen)]
+    return sorted(json.loads(store.sql(query, *chosen)[0][0]))
 
 
 def _batches(

@@ -107,10 +107,8 @@ def final_values(runs: Sequence[StoredRun], first: date, close: date) -> WattHou
 
 
 def overlaid(runs: Sequence[StoredRun], first: date, close: date) -> WattHours:
-    if _end_to_end(runs, first, close):
-        return np.concatenate([run.watt_hours for run in runs])[
-            (first - runs[0].since).days : (close - runs[0].since).days
-        ]
+    if (whole := end_to_end(runs, first, close)) is not None:
+        return whole
     # One message's days never meet another's unless something was revised.
     if any(run.grade != OWN for run in runs) and _any_meet(runs):
         return graded(runs, first, close).watt_hours
@@ -127,16 +125,19 @@ def overlaid(runs: Sequence[StoredRun], first: date, close: date) -> WattHours:
     return days
 
 
-def _end_to_end(runs: Sequence[StoredRun], first: date, close: date) -> bool:
-    """The usual case: each run begins where the last closed, and they cover those days."""
+def end_to_end(runs: Sequence[StoredRun], first: date, close: date) -> WattHours | None:
+    """The usual case: final runs cover those days, each beginning where the last closed."""
     if not runs or first < runs[0].since:
-        return False
-    reached = runs[0].since.toordinal()
+        return None
+    opening = reached = runs[0].since.toordinal()
     for run in runs:
-        if run.since.toordinal() != reached:
-            return False
+        if run.since.toordinal() != reached or run.grade.provisional:
+            return None
         reached += len(run.watt_hours)
-    return close.toordinal() <= reached
+    if close.toordinal() > reached:
+        return None
+    joined = np.concatenate([run.watt_hours for run in runs])
+    return joined[first.toordinal() - opening : close.toordinal() - opening]
 
 
 def _any_meet(runs: Sequence[StoredRun]) -> bool:
