@@ -3,9 +3,11 @@
 python benchmarks/years.py [CONTRACTS]    10,000 by default.
 """
 
+import shutil
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 from measuring import write_rows, yakkan
 from mixed import MONTH, add_month, bill_afresh, open_book, sites_of
@@ -19,10 +21,17 @@ def main(count: int) -> None:
         open_book(book, sites)
         months = months_through(MONTH, shift(MONTH, 24))
         add_month(book, sites, MONTH)
-        first = bill_afresh(book, MONTH).seconds
+        young = Path(name, "young", "book.db")
+        young.parent.mkdir()
+        shutil.copy(book, young)
         for month in months[1:]:
             add_month(book, sites, month)
-        last = bill_afresh(book, months[-1]).seconds
+        # In turns, so that the machine's moods weigh on both.
+        turns = [
+            (bill_afresh(young, MONTH, times=1), bill_afresh(book, months[-1], times=1))
+            for _ in range(7)
+        ]
+        first, last = (median(one.seconds for one in runs) for runs in zip(*turns, strict=True))
         print(f"Month 1: {first:.1f} s; month 25: {last:.1f} s; ratio {last / first:.2f}")
         year = months[:12]
         billed = sum(yakkan(book, "bill", "--month", month).seconds for month in year)

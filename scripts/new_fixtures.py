@@ -2,7 +2,9 @@
 
 import os
 import shutil
+import sqlite3
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
 from yakkan_cli.main import run
@@ -49,6 +51,9 @@ def make(folder: Path, work: Path) -> None:
     yakkan("sync", folder / "sync")
     yakkan("backup", folder / "backup.db")
     shutil.copy(work / "book.db", folder)
+    for name in ("book.db", "backup.db"):  # nearly empty pages need not be large
+        with closing(sqlite3.connect(folder / name)) as file:
+            file.executescript("PRAGMA page_size = 4096; VACUUM")
 
 
 def main() -> None:

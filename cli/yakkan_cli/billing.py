@@ -27,12 +27,12 @@ def bill(
     as_json: Json = False,
 ) -> None:
     from yakkan_core.billing.bills import chosen_contracts, run_billing
-    from yakkan_core.billing.drafting import current_drafts
+    from yakkan_core.billing.drafting import current_drafts, refresh_drafts
 
     book = open_book(context)
     chosen = chosen_contracts(book, contract)
     with progress_bar("cli.bill.progress") as progress:
-        run_billing(book, month, chosen, progress)
+        refresh_drafts(book, month, chosen, progress)
     with current_drafts(book, month, chosen):  # one view of the book for every list
         run = run_billing(book, month, chosen)
         (_print_as_json if as_json else print_month)(book, run, chosen)

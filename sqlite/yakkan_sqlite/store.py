@@ -96,6 +96,8 @@ class Store:
         if not address.startswith("file:///"):  # a Windows share: SQLite takes no host name
             address = address.replace("file://", "file:////", 1)
         driver = sqlite3.connect(address, _WAIT_SECONDS, uri=True, check_same_thread=False)
+        # Takes effect only in a new book. A run of half-hours is then read in one piece.
+        driver.execute("PRAGMA page_size = 32768")
         driver.execute("PRAGMA synchronous = FULL")
         driver.execute("PRAGMA cache_size = -32000")
         driver.create_function("sen", 1, lambda yen: int(Decimal(yen) * 100), deterministic=True)

@@ -22,11 +22,15 @@ class Item:
     unit: str
     clause: str
     derivation: tuple[Note, ...] = ()
-    _ref: str = field(default="", repr=False)
+    _ref: str = field(default="", init=False, repr=False)
+    _json: str = field(default="", init=False, repr=False)
 
     def to_json(self) -> str:
-        parts = (self.code, self.charge, self.kind, self.label, self.unit, self.clause)
-        return json.dumps([*parts, self.derivation], ensure_ascii=False, separators=(",", ":"))
+        if not self._json:
+            names = (self.code, self.charge, self.kind, self.label, self.unit, self.clause)
+            parts = [*names, self.derivation]
+            self._json = json.dumps(parts, ensure_ascii=False, separators=(",", ":"))
+        return self._json
 
     @classmethod
     def from_json(cls, text: str) -> "Item":

@@ -4,7 +4,9 @@ import gc
 import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import date
 from functools import cache
+from operator import attrgetter, itemgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +24,7 @@ from yakkan_tariffs.bill import Bill, Item
 from yakkan_tariffs.rates import Rates
 
 BATCH = 1000
+_iso = cache(date.isoformat)
 
 
 class Batch(NamedTuple):
@@ -70,11 +73,14 @@ class Rater:
             if revision not in self._rates:
                 self._rates = {revision: rates_of(store)}
             rates = self._rates[revision]
-            cases = list(cases_of(store, rates, store.find(Contract, contract=contracts), month))
+            # Bills that take the same steps are quicker side by side.
+            alike = sorted(store.find(Contract, contract=contracts), key=attrgetter("plan"))
+            cases = list(cases_of(store, rates, alike, month))
             cases = list(held_for_clashes(store, cases))
         items: dict[str, Item] = {}
         outcomes = list(outcomes_of(rates, cases, month))  # one job at a time is quicker
         rows = [_row(month, outcome, items) for outcome in outcomes]
+        rows.sort(key=itemgetter(1, 2))  # the table's order
         listed = [(ref, item.to_json()) for ref, item in items.items()]
         return Batch(revision, contracts, rows, listed)
 
@@ -102,7 +108,7 @@ def _body(bill: Bill, items: dict[str, Item]) -> str:
 def _row(month: str, outcome: Outcome, items: dict[str, Item]) -> tuple[Any, ...]:
     case, bill, reasons = outcome
     contract, period = case.contract, case.period
-    who = (month, contract.contract, period.first.isoformat(), period.close.isoformat())
+    who = (month, contract.contract, _iso(period.first), _iso(period.close))
     payer = (contract.customer, contract.account or "")
     if bill is None:
         plan, expected = case.supply.state_on(period.first).plan, outcome.expected

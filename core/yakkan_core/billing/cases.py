@@ -13,10 +13,10 @@ from yakkan_core.contracts.states import area_of, changes_by_contract, outside_s
 from yakkan_core.messages import Note, note
 from yakkan_core.metering.calendar import Schedules
 from yakkan_core.metering.estimates import gives_use, stands, with_estimates, working_of
+from yakkan_core.metering.joining import plain_half_hours
 from yakkan_core.metering.readings import bands_of
 from yakkan_core.metering.runs import (
     StoredRun,
-    end_to_end,
     final_values,
     half_hours_between,
     load_runs,
@@ -52,7 +52,7 @@ class Case(NamedTuple):
     reasons: list[Note]
     # For the bill: the working of an estimate that stands in for the reading.
     notes: Sequence[Note] = ()
-    # Unless its half-hours are final runs laid end to end, they may clash.
+    # Its half-hours are of runs that meet or are provisional, so they may clash.
     crowded: bool = False
 
 
@@ -98,22 +98,23 @@ def cases_of(
     with_runs = months_with_runs(store)
     months = months_of(one for _, periods in due for one, _ in periods)
     codes = [file.contract.contract for file, _ in due]
-    runs = load_runs(store, codes, months)
+    plain = plain_half_hours(store, codes, months)
+    runs = load_runs(store, [code for code, one in plain.items() if one is None], months)
     by_demand = [file for file, _ in due if file.lookback != 0]
     past = past_demands(store, by_demand, month, with_runs, with_half_hours=with_demand)
     for file, periods in due:
         code = file.contract.contract
         half_hours, history = (None, NO_HISTORY) if file.lookback == 0 else next(past)
         for period, reading in periods:
-            own = runs.get(code, [])
-            values = end_to_end(own, period.first, period.close)
-            if crowded := bool(own) and values is None:
-                values = final_values(own, period.first, period.close)
-            metered = None if values is None else HalfHours(period.first, values)
+            span, metered = (period.first, period.close), plain.get(code)
+            if crowded := code in runs:
+                metered = HalfHours(period.first, final_values(runs[code], *span))
+            elif metered:
+                metered = HalfHours(period.first, metered.between(*span))
             usage = _usage(reading, half_hours or metered, history)
             reasons = _faults(store, file, period, len(periods)) if reading else []
             notes = file.estimated.get(period.first, ())
-            unsettled = _provisional_days(period, own) if crowded else []
+            unsettled = _provisional_days(period, runs[code]) if crowded else []
             if notes or (unsettled and gives_use(reading)):
                 usage.half_hours = _without(usage.half_hours, period)
             elif unsettled:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from itertools import groupby
+from operator import attrgetter
 from typing import NamedTuple
 
 from yakkan_core.billing.cases import Case
@@ -43,10 +44,12 @@ def rated(rates: Rates, case: Case) -> Outcome:
 
 def outcomes_of(rates: Rates, cases: Iterable[Case], month: str) -> Iterator[Outcome]:
     """A contract's month is billed whole or held whole."""
-    for _, periods in groupby(cases, lambda case: case.contract.contract):
+    for _, periods in groupby(cases, attrgetter("contract.contract")):
         outcomes = [rated(rates, case) for case in periods]
-        held = next((outcome for outcome in outcomes if outcome.bill is None), None)
-        if held is None:
+        for one in outcomes:
+            if one.bill is None:
+                if one.case.reading or month >= (one.case.contract.billed_from or ""):
+                    yield one
+                break
+        else:
             yield from outcomes
-        elif held.case.reading or month >= (held.case.contract.billed_from or ""):
-            yield held

@@ -1,10 +1,11 @@
 """The maximum demand of a contract's earlier months, for the ratchet."""
 
 from collections.abc import Iterator
+from datetime import date
 from decimal import Decimal
 
 from yakkan_core.billing.papers import Papers
-from yakkan_core.metering.peaks import DayPeaks, load_peaks, peaks_text
+from yakkan_core.metering.peaks import DayPeaks, load_peaks, peak_bytes
 from yakkan_core.metering.runs import final_values, load_runs
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.metering import Reading
@@ -39,7 +40,9 @@ def past_demands(
         own = peaks.get(code)
         if code in peaks and (own is None or with_half_hours or _looks_within_days(file)):
             half_hours = _half_hours(store, code, months[oldest])
-            own = DayPeaks.from_text(half_hours.first, peaks_text(half_hours.watt_hours))
+            own = DayPeaks.from_bytes(
+                half_hours.first.toordinal(), peak_bytes(half_hours.watt_hours)
+            )
         yield half_hours, _history(file, oldest, month, own, entered.get(code, {}))
 
 
@@ -72,7 +75,7 @@ def _history(
     # Rating must find the period that holds the day of an agreed kW, metered or not.
     known += [shift(month_of(one.kw_since), -1) for one in file.supply.states if one.kw_since]
     if peaks:
-        known.append(shift(month_of(peaks.first), -1))
+        known.append(shift(month_of(date.fromordinal(peaks.first)), -1))
     metered = [
         PastDemand(period.month, period.first, period.close, _peak(period, reading, peaks))
         for past in months_through(max(oldest, first_month, min(known, default=month)), month)

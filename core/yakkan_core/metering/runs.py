@@ -9,15 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yakkan_core.metering.grades import OWN, Grade
-from yakkan_core.metering.peaks import peaks_text
+from yakkan_core.metering.joining import DAY_BYTES, STORED
+from yakkan_core.metering.peaks import peak_bytes
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.metering import Run
 from yakkan_sqlite.writing import OpenChange
 from yakkan_tariffs.months import DAY, day_in, days_in, month_of, months_through, shift
 from yakkan_tariffs.usage import MISSING, SLOTS, HalfHours, WattHours
-
-_STORED = np.dtype("<i4")
-DAY_BYTES = SLOTS * _STORED.itemsize
 
 
 class StoredRun(NamedTuple):
@@ -48,7 +46,7 @@ def load_runs(
     )
     runs: dict[str, list[StoredRun]] = {}
     for contract, month, layer, since, digest, body, provisional, revision in found:
-        watt_hours: WattHours = np.ndarray((len(body) // DAY_BYTES, SLOTS), _STORED, body)
+        watt_hours: WattHours = np.ndarray((len(body) // DAY_BYTES, SLOTS), STORED, body)
         grade = Grade(bool(provisional), revision or "") if provisional or revision else OWN
         run = StoredRun(month, layer, date.fromisoformat(since), digest, watt_hours, grade)
         runs.setdefault(contract, []).append(run)
@@ -107,8 +105,6 @@ def final_values(runs: Sequence[StoredRun], first: date, close: date) -> WattHou
 
 
 def overlaid(runs: Sequence[StoredRun], first: date, close: date) -> WattHours:
-    if (whole := end_to_end(runs, first, close)) is not None:
-        return whole
     # One message's days never meet another's unless something was revised.
     if any(run.grade != OWN for run in runs) and _any_meet(runs):
         return graded(runs, first, close).watt_hours
@@ -123,21 +119,6 @@ def overlaid(runs: Sequence[StoredRun], first: date, close: date) -> WattHours:
             else:
                 np.maximum(days[low:high], values, out=days[low:high])
     return days
-
-
-def end_to_end(runs: Sequence[StoredRun], first: date, close: date) -> WattHours | None:
-    """The usual case: final runs cover those days, each beginning where the last closed."""
-    if not runs or first < runs[0].since:
-        return None
-    opening = reached = runs[0].since.toordinal()
-    for run in runs:
-        if run.since.toordinal() != reached or run.grade.provisional:
-            return None
-        reached += len(run.watt_hours)
-    if close.toordinal() > reached:
-        return None
-    joined = np.concatenate([run.watt_hours for run in runs])
-    return joined[first.toordinal() - opening : close.toordinal() - opening]
 
 
 def _any_meet(runs: Sequence[StoredRun]) -> bool:
@@ -185,7 +166,7 @@ def write_runs(change: OpenChange, months: Sequence[NewDays]) -> None:
             since = day_in(month, low + 1)
             close = since + DAY * (high - low)
             covered = [run for run in under if run.since < close and since < run.close]
-            bodies.append(grid[low:high].astype(_STORED).tobytes())
+            bodies.append(grid[low:high].astype(STORED).tobytes())
             rows.append(
                 {
                     "month": month,
@@ -195,7 +176,7 @@ def write_runs(change: OpenChange, months: Sequence[NewDays]) -> None:
                     "overlays": " ".join(run.digest for run in covered) or None,
                     "provisional": grade.provisional or None,
                     "revision": grade.revision or None,
-                    "peaks": peaks_text(grid[low:high]),
+                    "peaks": peak_bytes(grid[low:high]).hex(),
                 }
             )
     digests = change.attach(bodies)

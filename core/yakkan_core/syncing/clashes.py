@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from yakkan_core.metering.runs import DAY_BYTES, StoredRun, load_runs, month_grid
+from yakkan_core.metering.joining import DAY_BYTES
+from yakkan_core.metering.runs import StoredRun, load_runs, month_grid
 from yakkan_core.refusal import refusal
 from yakkan_sqlite.applying import Key, Live, clashes
 from yakkan_sqlite.shapes import record_kinds, shape_of

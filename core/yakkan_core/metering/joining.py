@@ -1,0 +1,58 @@
+"""The quick way to read the usual case: runs that do not meet, laid end to end as bytes."""
+
+from collections.abc import Iterable, Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from yakkan_sqlite.store import Store, as_json
+from yakkan_tariffs.usage import SLOTS, HalfHours
+
+STORED = np.dtype("<i4")
+DAY_BYTES = SLOTS * STORED.itemsize
+
+
+def runs_in_order(
+    store: Store, contracts: list[str], months: list[str], column: str, condition: str = "1"
+) -> Sequence[Any]:
+    """Each run's contract, the ordinal of its first day, and that column."""
+    return store.sql(
+        f"SELECT contract, CAST(julianday(since) - julianday('0000-12-31') AS INTEGER), {column}"
+        " FROM run WHERE month IN (SELECT value FROM json_each(?))"
+        f" AND contract IN (SELECT value FROM json_each(?)) AND {condition}"
+        " ORDER BY month, contract, layer, since",
+        *(as_json(months), as_json(contracts)),
+    )
+
+
+def joined(
+    runs: Iterable[tuple[str, int, bytes | None]], day_bytes: int
+) -> dict[str, tuple[int, bytes] | None]:
+    """Each contract's first day and bytes, or None where its runs meet or one has no bytes."""
+    found: dict[str, tuple[int, bytes] | None] = {}
+    for contract, since, more in runs:
+        if more is None:
+            found[contract] = None
+        elif contract not in found:
+            found[contract] = since, more
+        elif earlier := found[contract]:
+            first, known = earlier
+            gap = (since - first) * day_bytes - len(known)
+            # These bytes read as −1, a missing value.
+            found[contract] = (first, known + b"\xff" * gap + more) if gap >= 0 else None
+    return found
+
+
+def plain_half_hours(
+    store: Store, contracts: list[str], months: list[str]
+) -> dict[str, HalfHours | None]:
+    """None where runs overlay each other or are provisional; `load_runs` then tells."""
+    body = "(SELECT body FROM content WHERE hash = digest AND provisional IS NOT 1)"
+    runs = runs_in_order(store, contracts, months, body)
+    return {contract: one and _shaped(*one) for contract, one in joined(runs, DAY_BYTES).items()}
+
+
+def _shaped(first: int, body: bytes) -> HalfHours:
+    days = np.ndarray((len(body) // DAY_BYTES, SLOTS), STORED, body)
+    return HalfHours(date.fromordinal(first), days)
