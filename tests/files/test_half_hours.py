@@ -151,3 +151,13 @@ def test_kilowatts_in_the_title_are_refused_and_other_titles_passed(clerk):
     text = "契約電力(kW),500" + "," * 49 + f"\n{wide(STARTS)}"
     (warning,) = clerk.imports("intervals", text, contract="H-1").warnings
     assert (warning.column, held(clerk)) == ("合計", KWH)
+
+
+def test_a_file_of_many_contracts_still_refuses_an_unknown_one(clerk, monkeypatch):
+    monkeypatch.setattr("yakkan_core.metering.intervals._ASKED_ONE_BY_ONE", 1)
+    clerk.contract("H-2")
+    day = f"2026-06-01,{','.join(map(str, KWH))}\n"
+    known = f"contract,date,{','.join(STARTS)}\nH-2,{day}H-1,{day}"
+    (fault,) = faults_of(clerk.imports, "intervals", f"{known}H-3,{day}")
+    assert (fault.row, fault.reason.key) == (4, "fault.unknown_contract")
+    assert clerk.imports("intervals", known).added == 2

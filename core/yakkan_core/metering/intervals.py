@@ -24,6 +24,8 @@ from yakkan_tariffs.usage import MISSING, SLOTS
 
 _within = values.between("0", "2000000").check
 _MOST_CACHED = 200_000
+# A file that names this many contracts by their plain codes gets the book's whole list.
+_ASKED_ONE_BY_ONE = 200
 _PLAIN = re.compile(r"([0-9]{1,6})(?:\.([0-9]{1,3}))?").fullmatch
 _TIMES = ("start", "slot", "end", "time")
 # A row's day, its first half-hour, and its watt-hours from there on.
@@ -102,6 +104,11 @@ class _Sites:
         if len(self._known) > _MOST_CACHED:
             self._known.clear()
         self._known[named] = (contract.contract, *span)
+        if named == contract.contract and by_code and len(self._known) == _ASKED_ONE_BY_ONE:
+            codes = self._entry.store.sql(
+                "SELECT contract FROM contract LIMIT ?", _MOST_CACHED // 2
+            )
+            self._known |= {code: (code, *span) for (code,) in codes}
         return contract.contract
 
 

@@ -1,5 +1,6 @@
 """Half-hours as the book keeps them: immutable runs of days that overlay each other."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from itertools import pairwise
@@ -154,8 +155,7 @@ class NewDays(NamedTuple):
 
 
 def _stretches(days: Sequence[bool]) -> Iterator[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(np.asarray(days), prepend=False, append=False)).tolist()
-    return zip(edges[::2], edges[1::2], strict=True)
+    return (found.span() for found in re.finditer(b"\x01+", bytes(days)))
 
 
 def write_runs(change: OpenChange, months: Sequence[NewDays]) -> None:
