@@ -63,9 +63,9 @@ def measure(count: int, compared: bool) -> dict[str, Measured]:
         empty = book.stat().st_size
         steps["import half-hours"] = add_month(book, sites, MONTH)
         stored = book.stat().st_size
-        steps["bill"] = beside_peer(book, count) if compared else bill_afresh(book, MONTH)
         if compared:
             _beside_plain_reader(folder, steps["import half-hours"], (stored - empty, stored))
+        steps["bill"] = beside_peer(book, count) if compared else bill_afresh(book, MONTH)
         steps["floor: read the half-hours"] = python(folder, "-c", _FLOOR, book)
         first = next(one for one in sites if one.reading_day == 1)
         reading = (f"contract={first.code}", "from=2026-06-01", "read_on=2026-07-01")
@@ -81,7 +81,8 @@ def measure(count: int, compared: bool) -> dict[str, Measured]:
 
 
 def _beside_plain_reader(folder: Path, imported: Measured, sizes: tuple[int, int]) -> None:
-    seconds, values = plain_reader(folder / "half-hours.csv")
+    # The quicker of two, so that a slow minute cannot flatter the import.
+    seconds, values = min(plain_reader(folder / "half-hours.csv") for _ in range(2))
     speed = seconds / imported.seconds
     print(f"Importing {values:,} half-hours: {speed:.2f} of csv.reader's speed")
     print(f"Bytes a value: {sizes[0] / values:.2f}; the whole book {sizes[1] / values:.2f}")

@@ -58,3 +58,12 @@ def test_the_default_follows_the_system(monkeypatch, locale, language):
     monkeypatch.setenv("LC_ALL", locale)
     messages.set_language(None)
     assert messages.language() == language
+
+
+@pytest.mark.parametrize(
+    ("series", "words"),
+    [("jepx_all_day tokyo", "JEPX全日・東京（jepx_all_day tokyo）"), ("{our_own}", "{our_own}")],
+)
+def test_a_figure_is_explained_by_its_name_and_its_code(series, words):
+    said = messages.note("why.entered", series=series, month="2026-05", value=1)
+    assert messages.say(said, "ja").startswith(f"{words}の 2026-05")

@@ -80,7 +80,20 @@ def say(said: Note, lang: str | None = None) -> str:
     wording = section(word)[rest][lang or language()]
     if _on_screen and lang is None:
         wording = with_places(wording, language(), section("place"))
+    if "{series:named}" in wording:
+        named = (_named(one, lang or language()) for one in said.args["series"].split(", "))
+        return wording.replace(":named}", "}").format_map(said.args | {"series": ", ".join(named)})
     return wording.format_map(said.args)
+
+
+def _named(codes: str, lang: str) -> str:
+    """A series and perhaps its area in words, and then the codes that files know them by."""
+    keys = zip(("series", "choice"), codes.split(), strict=False)
+    names = [section("ui").get(f"{kind}.{code}") for kind, code in keys]
+    if not names or not names[0]:
+        return codes
+    words = [name[lang] for name in names if name]
+    return f"{'・'.join(words)}（{codes}）" if lang == "ja" else f"{', '.join(words)} ({codes})"
 
 
 def text(key: str, /, **args: object) -> str:
