@@ -27,6 +27,19 @@ async def test_the_checklist_leads_to_a_missing_figure(clerk):
     assert [one["value"] for one in list_records(clerk.book, "indices")] == ["70000"]
 
 
+async def test_the_checklist_leads_to_a_missing_reading_and_not_to_one_entered(clerk):
+    clerk.contract()
+    clerk.reading(kwh=100)
+    clerk.contract("H-2")
+    async with sitting_at(clerk.book, section="home") as at:
+        await at.sees("2026-06", "06/12")
+        await at.press("down", "enter")
+        await at.sees("H-2", "1 / 1")
+        await at.type("260", "enter")
+        await at.sees("10,327")
+    assert [one["kwh"] for one in list_records(clerk.book, "readings")] == ["100", "260"]
+
+
 async def test_a_file_is_previewed_imported_and_undone(clerk):
     clerk.contract()
     file = clerk.file("contract,from,read_on,kwh\nH-1,2026-05-12,2026-06-12,lots\n")

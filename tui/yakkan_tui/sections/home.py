@@ -24,7 +24,7 @@ from yakkan_tui.work import in_background
 # The section and tab where each step is done.
 PLACES = {
     "figures": ("prices", "lacking"),
-    "readings": ("readings", ""),
+    "readings": ("readings", "keying/unread"),
     "held": ("bills", "held"),
     "warnings": ("bills", "warnings"),
     "issue": ("invoices", "issued"),

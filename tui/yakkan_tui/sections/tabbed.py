@@ -53,8 +53,12 @@ class Tabbed(Section):
         return self.pane.deeds()
 
     def open_tab(self, tab: str) -> None:
-        if tab in self._panes:
-            self._tab = self._tabs.active = self._switcher.current = tab
+        """A pane's name, and after a `/` what to tell that pane."""
+        name, _, within = tab.partition("/")
+        if name in self._panes:
+            self._tab = self._tabs.active = self._switcher.current = name
+            if within:
+                self._panes[name].open_tab(within)
 
     def _turn_to(self, tab: str) -> None:
         self.open_tab(tab)

@@ -88,6 +88,10 @@ class Keying(Section):
             self._note_typing(self._line)
         return sorted({contract for (contract, _), typed in self._typed.items() if typed})
 
+    def open_tab(self, tab: str) -> None:
+        """From the checklist, where a figure typed at once must not replace a reading."""
+        self._filter, self._month = {"search": "", "reading_day": None, "unread": True}, ""
+
     def take_focus(self) -> None:
         self._cell.focus()
 
