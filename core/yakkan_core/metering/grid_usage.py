@@ -12,7 +12,7 @@ from yakkan_core.entry.entering import Entry, supplying
 from yakkan_core.files.tables import Table, unreadable
 from yakkan_core.metering.grades import Grade
 from yakkan_core.metering.grid_xml import MESSAGE, METER, Group, groups_in
-from yakkan_core.metering.staging import Stage
+from yakkan_core.metering.staging import Stage, packed
 from yakkan_sqlite.tables.contracts import Contract
 from yakkan_tariffs.months import DAY
 from yakkan_tariffs.usage import MISSING, SLOTS
@@ -146,7 +146,7 @@ class _Reader:
         said = self._totals(point, record)
         for day, group, watt_hours in days:
             if contract := supplying(contracts, day):
-                self._stage.add(contract.contract, day, 0, group.line, watt_hours)
+                self._stage.add(contract.contract, day, 0, group.line, packed(watt_hours))
             else:
                 self._leave(point, "warning.not_ours.days")
         # Only a month's figures show that the days are a whole reading period.
@@ -210,5 +210,5 @@ class _Reader:
         for contract, (line, meters) in self._meters.items():
             if self._when and MISSING not in meters.values():
                 total = min(sum(meters.values()), _MOST_WATT_HOURS)
-                self._stage.add(contract, *self._when, line, [total])
+                self._stage.add(contract, *self._when, line, packed([total]))
         self._meters = {}

@@ -1,7 +1,7 @@
 """Reading half-hours from a table: a day a row, or a half-hour a row."""
 
 import re
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
@@ -16,7 +16,7 @@ from yakkan_core.files.tables import Table
 from yakkan_core.messages import note
 from yakkan_core.metering import labels
 from yakkan_core.metering.grid_usage import take_message
-from yakkan_core.metering.staging import Stage, slot_name
+from yakkan_core.metering.staging import Stage, packed, slot_name
 from yakkan_core.refusal import Fault, Refused
 from yakkan_sqlite.tables.contracts import Contract
 from yakkan_sqlite.tables.metering import Run
@@ -29,7 +29,7 @@ _ASKED_ONE_BY_ONE = 200
 _PLAIN = re.compile(r"([0-9]{1,6})(?:\.([0-9]{1,3}))?").fullmatch
 _TIMES = ("start", "slot", "end", "time")
 # A row's day, its first half-hour, and its watt-hours from there on.
-_ReadRow = Callable[[list[str]], tuple[date, int, list[int]]]
+_ReadRow = Callable[[list[str]], tuple[date, int, bytes]]
 
 
 def _in_watt_hours(kwh: Decimal, typed: str) -> int:
@@ -42,7 +42,7 @@ def _in_watt_hours(kwh: Decimal, typed: str) -> int:
 watt_hours = values.Number(_in_watt_hours, "kWh")
 
 
-class _WattHours(dict[str, int]):
+class _WattHours:
     """Parses each distinct text once, which is several times faster than a Decimal a cell."""
 
     def __init__(self, parse: Callable[[str], int], layout: Layout) -> None:
@@ -50,18 +50,28 @@ class _WattHours(dict[str, int]):
         # Where semicolons part the cells, a comma may be the decimal point.
         self._doubts_commas = layout.understood.form.endswith("semicolon")
         self._in_kwh = parse("1") == 1000
+        self._known: dict[str, bytes] = {}
 
-    def __missing__(self, cell: str) -> int:
-        if len(self) > _MOST_CACHED:
-            self.clear()
+    def several(self, cells: Sequence[str]) -> bytes:
+        try:
+            return b"".join(itemgetter(*cells)(self._known))
+        except KeyError:
+            return b"".join(map(self.one, cells))
+
+    def one(self, cell: str) -> bytes:
+        if cell not in self._known:
+            if len(self._known) > _MOST_CACHED:
+                self._known.clear()
+            self._known[cell] = packed([self._read(cell)])
+        return self._known[cell]
+
+    def _read(self, cell: str) -> int:
         if self._in_kwh and (plain := _PLAIN(cell)):
-            self[cell] = int(plain[1] + (plain[2] or "").ljust(3, "0"))
-        elif self._doubts_commas and cell.count(",") == 1 and "." not in cell:
+            return int(plain[1] + (plain[2] or "").ljust(3, "0"))
+        if self._doubts_commas and cell.count(",") == 1 and "." not in cell:
             one, other = cell.replace(",", "."), cell.replace(",", "")
             raise values.Unreadable("fault.ambiguous", value=cell, one=one, other=other)
-        else:
-            self[cell] = self._parse(cell.strip()) if cell.strip() else MISSING
-        return self[cell]
+        return self._parse(cell.strip()) if cell.strip() else MISSING
 
 
 _DATE = Column("date", values.day, "2026-05-12", required=True)
@@ -190,12 +200,8 @@ def _wide(entry: Entry, layout: Layout, labelled: list[tuple[int, Column]]) -> _
     assert isinstance(theirs, dict)
     theirs.update(by_start)
     value_cells = itemgetter(*(at for at, _ in ordered))
-    parsed, day = _WattHours(ordered[0][1].parse, layout).__getitem__, values.day
-    return lambda cells: (
-        day(cells[date_at].strip()),
-        0,
-        list(map(parsed, value_cells(cells))),
-    )
+    parsed, day = _WattHours(ordered[0][1].parse, layout).several, values.day
+    return lambda cells: (day(cells[date_at].strip()), 0, parsed(value_cells(cells)))
 
 
 class _Long:
@@ -241,7 +247,7 @@ class _Long:
             raise values.Unreadable("fault.required")
         return cells[self._date_at], when
 
-    def read(self, cells: list[str]) -> tuple[date, int, list[int]]:
+    def read(self, cells: list[str]) -> tuple[date, int, bytes]:
         texts = self._texts(cells)
         day, slot = _half_hour(*texts, self._meant)
         if self._end_at is not None and (end := cells[self._end_at].strip()):
@@ -250,7 +256,7 @@ class _Long:
                 raise values.Unreadable("fault.not_half_hours")
         self._slots.add(slot)
         self._timed = self._timed or bool(texts[1]) or ":" in texts[0]
-        return day, slot, [self._parsed[cells[self._kwh_at]]]
+        return day, slot, self._parsed.one(cells[self._kwh_at])
 
     def check(self) -> None:
         labels.check_not_hourly(self._slots)

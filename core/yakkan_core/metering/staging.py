@@ -32,6 +32,10 @@ def slot_name(slot: int) -> str:
     return f"{slot // 2:02}:{slot % 2 * 30:02}"
 
 
+def packed(watt_hours: list[int]) -> bytes:
+    return array("i", watt_hours).tobytes()
+
+
 class _Chunk(NamedTuple):
     """Rows of one table for one contract's month. `places` are half-hours into the month."""
 
@@ -60,7 +64,8 @@ class Stage:
         self._spill()
         self._origins.append((origin, grade))
 
-    def add(self, contract: str, day: date, slot: int, number: int, values: list[int]) -> None:
+    def add(self, contract: str, day: date, slot: int, number: int, values: bytes) -> None:
+        """`values` are watt-hours from that half-hour on, `packed`."""
         key = (contract, month_of(day))
         if key not in self._held:
             self._held[key] = (array("i"), array("i"), array("i"))
@@ -68,8 +73,8 @@ class Stage:
         numbers, places, watt_hours = self._held[key]
         numbers.append(number)
         places.append((day.day - 1) * SLOTS + slot)
-        watt_hours.fromlist(values)
-        self._count += len(values) + 2
+        watt_hours.frombytes(values)
+        self._count += len(values) // 4 + 2
         if self._count > _VALUES_IN_MEMORY:
             self._spill()
 
