@@ -99,7 +99,7 @@ def _highest(sheet: Worksheet, ratchet: Ratchet, last: str, demands: Demands) ->
     if not known:
         raise Hold(note("held.missing_size", plan=sheet.plan.code, unit="kw"))
     kw, month = max(known)
-    history = " ".join(f"{one}={value}" for value, one in known)
+    history = " ".join([f"{one}={value!s}" for value, one in known])
     sheet.notes.append(
         note("why.ratchet", kw=kw, month=month, history=history, clause=ratchet.clause)
     )

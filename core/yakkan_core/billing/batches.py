@@ -23,7 +23,7 @@ from yakkan_sqlite.tables.contracts import Contract
 from yakkan_tariffs.bill import Bill, Item
 from yakkan_tariffs.rates import Rates
 
-BATCH = 1000
+BATCH = 500
 _iso = cache(date.isoformat)
 
 

@@ -37,7 +37,7 @@ def discount_energy(sheet: Worksheet, charge: Discount, plan: Plan) -> None:
     ]
     if terms and _granted(sheet, charge):
         amount = sum((charged * rate for charged, rate in terms), ZERO)
-        working = " + ".join(f"{charged:,f} × {rate}" for charged, rate in terms)
+        working = " + ".join([f"{charged:,f} × {rate!s}" for charged, rate in terms])
         _take_off(sheet, charge, amount, note("why.discount", working=working, amount=amount))
 
 
