@@ -21,6 +21,7 @@ class Keyboard:
 
     async def type(self, typed, *keys):
         """All at once, as an input method delivers it."""
+        await self.until(lambda: hasattr(self.app.focused, "insert_text_at_cursor"))
         self.app.focused.insert_text_at_cursor(typed)
         await self.press(*keys)
 
@@ -47,6 +48,7 @@ class Keyboard:
 
     async def sees(self, *words):
         await self.until(lambda: all(word in self.screen for word in words))
+        await self.pilot.pause(0)  # a screen can be read before its focus has arrived
 
     async def no_longer_sees(self, word):
         await self.until(lambda: word not in self.screen)
