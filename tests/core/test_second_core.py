@@ -50,3 +50,14 @@ def test_a_batch_that_a_change_overtook_is_rated_again(clerk, two_cores):
 
     run = run_billing(clerk.book, "2026-06", progress=read_again)
     assert (run.bills, run.kwh) == (COUNT, 0)
+
+
+def test_nobody_is_skipped_when_the_second_process_dies(clerk, two_cores, monkeypatch):
+    def start_and_kill(*order):
+        two_cores.append(SecondCore(*order))
+        two_cores[0]._process.kill()
+        return two_cores[0]
+
+    monkeypatch.setattr(drafting, "SecondCore", start_and_kill)
+    assert run_billing(clerk.book, "2026-06").total == COUNT * 10327
+    assert two_cores[0]._process.returncode != 0
