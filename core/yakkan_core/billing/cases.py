@@ -20,7 +20,6 @@ from yakkan_core.metering.runs import (
     final_values,
     half_hours_between,
     load_runs,
-    months_with_runs,
     overlaid,
 )
 from yakkan_core.pricing.rates import price_lists
@@ -95,13 +94,12 @@ def cases_of(
         yield _without_terms(contract, month)
     _add_readings(store, files, month)
     due = [(file, periods) for file in files if (periods := file.periods_in(month))]
-    with_runs = months_with_runs(store)
     months = months_of(one for _, periods in due for one, _ in periods)
     codes = [file.contract.contract for file, _ in due]
     plain = plain_half_hours(store, codes, months)
     runs = load_runs(store, [code for code, one in plain.items() if one is None], months)
     by_demand = [file for file, _ in due if file.lookback != 0]
-    past = past_demands(store, by_demand, month, with_runs, with_half_hours=with_demand)
+    past = past_demands(store, by_demand, month, with_half_hours=with_demand)
     for file, periods in due:
         code = file.contract.contract
         half_hours, history = (None, NO_HISTORY) if file.lookback == 0 else next(past)

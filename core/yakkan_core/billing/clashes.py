@@ -59,7 +59,7 @@ def held_for_clashes(store: Store, cases: list[Case]) -> Iterator[Case]:
     for contract, _, first, close in pairs(store, SHARED_POINTS, codes):
         spans.setdefault(contract, []).append(("supply_point", first, close))
     metered = [case.contract.contract for case in cases if case.crowded]
-    months = months_of({case.period for case in cases if case.crowded})
+    months = months_of(case.period for case in cases if case.crowded)
     for contract, in_month, _, cells in run_clashes(store, metered, months) if metered else ():
         for day in set(cells.nonzero()[0].tolist()):
             first = str(day_in(in_month, day + 1))

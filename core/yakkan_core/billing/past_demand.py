@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from yakkan_core.billing.papers import Papers
 from yakkan_core.metering.peaks import DayPeaks, load_peaks, peak_bytes
-from yakkan_core.metering.runs import final_values, load_runs
+from yakkan_core.metering.runs import final_values, load_runs, months_with_runs
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.metering import Reading
 from yakkan_tariffs.money import ZERO
@@ -16,12 +16,13 @@ from yakkan_tariffs.usage import DemandHistory, HalfHours, PastDemand, kw_of
 
 
 def past_demands(
-    store: Store, files: list[Papers], month: str, with_runs: list[str], with_half_hours: bool
+    store: Store, files: list[Papers], month: str, with_half_hours: bool
 ) -> Iterator[tuple[HalfHours | None, DemandHistory]]:
     """For each file in turn, its history; and the half-hours behind it, where they were read."""
     alike: dict[str, list[str]] = {}
     for file in files:
         alike.setdefault(_oldest(file, month), []).append(file.contract.contract)
+    with_runs = months_with_runs(store)
     months: dict[str, list[str]] = {}
     peaks: dict[str, DayPeaks | None] = {}
     entered: dict[str, dict[str, Decimal]] = {}

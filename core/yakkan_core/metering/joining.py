@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from yakkan_sqlite.store import Store, as_json
-from yakkan_tariffs.usage import SLOTS, HalfHours
+from yakkan_tariffs.usage import SLOTS, HalfHours, WattHours
 
 STORED = np.dtype("<i4")
 DAY_BYTES = SLOTS * STORED.itemsize
@@ -54,5 +54,8 @@ def plain_half_hours(
 
 
 def _shaped(first: int, body: bytes) -> HalfHours:
-    days = np.ndarray((len(body) // DAY_BYTES, SLOTS), STORED, body)
-    return HalfHours(date.fromordinal(first), days)
+    return HalfHours(date.fromordinal(first), as_days(body))
+
+
+def as_days(body: bytes) -> WattHours:
+    return np.ndarray((len(body) // DAY_BYTES, SLOTS), STORED, body)

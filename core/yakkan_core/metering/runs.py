@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from yakkan_core.metering.grades import OWN, Grade
-from yakkan_core.metering.joining import DAY_BYTES, STORED
+from yakkan_core.metering.joining import STORED, as_days
 from yakkan_core.metering.peaks import peak_bytes
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.metering import Run
@@ -47,9 +47,8 @@ def load_runs(
     )
     runs: dict[str, list[StoredRun]] = {}
     for contract, month, layer, since, digest, body, provisional, revision in found:
-        watt_hours: WattHours = np.ndarray((len(body) // DAY_BYTES, SLOTS), STORED, body)
         grade = Grade(bool(provisional), revision or "") if provisional or revision else OWN
-        run = StoredRun(month, layer, date.fromisoformat(since), digest, watt_hours, grade)
+        run = StoredRun(month, layer, date.fromisoformat(since), digest, as_days(body), grade)
         runs.setdefault(contract, []).append(run)
     return runs
 

@@ -9,6 +9,7 @@ from textual.message import Message
 from textual.widget import Widget
 
 from yakkan_core.metering.half_hours import DayOfUse
+from yakkan_core.metering.staging import slot_name
 
 SHADES, GAP = "·░▒▓█", "x"
 _MARGIN = 6
@@ -54,7 +55,7 @@ class HeatMap(Widget, can_focus=True):
 
         rows = [
             Content.assemble(
-                (f"{first // 2:02}:{first % 2 * 30:02} ", "$foreground-muted"),
+                (f"{slot_name(first)} ", "$foreground-muted"),
                 *(cell(block, at == self.at) for at, block in enumerate(row)),
             )
             for first, row in blocks.items()
