@@ -57,23 +57,27 @@ class Invoice(Frozen, table=True):
 
 
 class IssuedBill(Frozen, table=True):
-    """A bill on an invoice (`revision` 0), or as a correction restated it."""
+    """A bill on an invoice (`revision` 0), or as a correction restated it.
+
+    Its rows lie in the order of their arrival. In the order of its key, issuing a month would
+    rewrite a page for each contract.
+    """
 
     __tablename__ = "issued_bill"
     __table_args__ = (
-        Index("ix_issued_bill_close", "contract", "close"),
+        Index("ix_issued_bill_close", "contract", "close", "month", "invoice", "first_day"),
+        Index("ix_issued_bill_invoice", "invoice", "contract", "month", "first_day"),
         # All that a month's sums read, without the lines.
         Index(
             "ix_issued_bill_sold",
             *("month", "contract", "revision", "invoice", "first_day", "close", "plan", "rules"),
             *("kwh", "total", "waived", "surcharge"),
         ),
-        Record.__table_args__,
     )
 
     contract: str = key()
     month: str = key()
-    invoice: str = Field(primary_key=True, index=True)
+    invoice: str = key()
     first_day: date = key()
     revision: int
     close: date

@@ -8,6 +8,10 @@ down_revision = "0010"
 
 
 def upgrade() -> None:
+    with op.batch_alter_table(
+        "issued_bill", recreate="always", table_kwargs={"sqlite_with_rowid": True}
+    ):
+        pass
     op.create_table(
         "accounted",
         sa.Column("version", sa.String(), nullable=False),
@@ -467,7 +471,15 @@ def upgrade() -> None:
         batch_op.add_column(sa.Column("late_terms", sa.String(), nullable=True))
         batch_op.add_column(sa.Column("charged_on", sa.Date(), nullable=True))
     with op.batch_alter_table("issued_bill", schema=None) as batch_op:
-        batch_op.create_index("ix_issued_bill_close", ["contract", "close"], unique=False)
+        batch_op.drop_index(batch_op.f("ix_issued_bill_invoice"))
+        batch_op.create_index(
+            "ix_issued_bill_invoice", ["invoice", "contract", "month", "first_day"], unique=False
+        )
+        batch_op.create_index(
+            "ix_issued_bill_close",
+            ["contract", "close", "month", "invoice", "first_day"],
+            unique=False,
+        )
         batch_op.create_index(
             "ix_issued_bill_sold",
             [
