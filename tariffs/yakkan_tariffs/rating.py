@@ -1,35 +1,73 @@
 """The one rating function: terms, contract, usage and figures in; a bill out."""
 
+from collections.abc import Callable, Sequence
 from decimal import Decimal, localcontext
+from typing import TypeVar
 
 from yakkan_tariffs.bill import Bill, Item, Line
 from yakkan_tariffs.money import EXACT, ONE, ZERO, Exact, added, rounded, tax_within
 from yakkan_tariffs.notes import Hold, Note, note
-from yakkan_tariffs.outline import outline_of
+from yakkan_tariffs.outline import Outline, outline_of
 from yakkan_tariffs.periods import Period
 from yakkan_tariffs.rates import Rates
-from yakkan_tariffs.steps import steps_of
+from yakkan_tariffs.steps import Steps, steps_of
 from yakkan_tariffs.supply import Supply
 from yakkan_tariffs.usage import Usage
 from yakkan_tariffs.worksheet import Worksheet
 
+T = TypeVar("T")
+
 
 def rate(rates: Rates, supply: Supply, period: Period, usage: Usage) -> Bill:
-    """Raises `Hold`, naming all that it can find missing, when the bill cannot be known."""
+    """`rate_each` for one bill. Raises its `Hold`."""
+    (rated,) = rate_each(rates, [(supply, period, usage)])
+    if isinstance(rated, Hold):
+        raise rated
+    return rated
+
+
+def rate_each(rates: Rates, due: Sequence[tuple[Supply, Period, Usage]]) -> list[Bill | Hold]:
+    """Each one's bill or, when it cannot be known, a hold with all that was found missing."""
+    rated: dict[int, Bill | Hold] = {}
+    alike: dict[Steps, dict[int, Worksheet]] = {}
     with localcontext(EXACT):
-        outline = outline_of(rates, supply, period)
-        sheet = Worksheet(rates, supply, period, usage, outline, outline.parts[-1].plan)
-        settle_kwh, steps = rates.once(steps_of, *[part.plan for part in outline.parts])
-        settle_kwh(sheet)
-        reasons: list[Note] = []
-        for step, arguments in steps:
+        for at, (supply, period, usage) in enumerate(due):
             try:
-                step(sheet, *arguments)
+                outline = outline_of(rates, supply, period)
             except Hold as hold:
-                reasons += hold.reasons
-        if reasons:
-            raise Hold(*_distinct(reasons))
-        return _totalled(sheet)
+                rated[at] = Hold(*hold.reasons)
+                continue
+            sheet = Worksheet(rates, supply, period, usage, outline, outline.parts[-1].plan)
+            alike.setdefault(outline.once(_steps), {})[at] = sheet
+        for steps, sheets in alike.items():
+            rated |= _worked(steps, sheets)
+    return [rated[at] for at in range(len(due))]
+
+
+def _steps(outline: Outline) -> Steps:
+    return outline.rates.once(steps_of, *[part.plan for part in outline.parts])
+
+
+def _worked(steps: Steps, sheets: dict[int, Worksheet]) -> dict[int, Bill | Hold]:
+    """Take each step on all the sheets before the next, while its code is in the cache."""
+    lacking: dict[int, list[Note]] = {}
+
+    def take(step: Callable[..., T], arguments: tuple[object, ...] = ()) -> dict[int, T]:
+        done = {}
+        for at, sheet in sheets.items():
+            try:
+                done[at] = step(sheet, *arguments) if arguments else step(sheet)
+            except Hold as hold:
+                lacking.setdefault(at, []).extend(hold.reasons)
+        return done
+
+    sheets = {at: sheets[at] for at in take(steps.settle_kwh)}
+    # A sheet goes on after a hold, so that the clerk learns of all that is missing at once.
+    for step, arguments in steps.charges:
+        take(step, arguments)
+    sheets = {at: sheet for at, sheet in sheets.items() if at not in lacking}
+    bills = take(_totalled)
+    return bills | {at: Hold(*_distinct(reasons)) for at, reasons in lacking.items()}
 
 
 def _rounding_item(rates: Rates, clause: str) -> Item:

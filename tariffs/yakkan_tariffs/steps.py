@@ -1,6 +1,7 @@
 """What is done to a worksheet for a plan's charges, and in what order."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, assert_never
 
@@ -41,11 +42,15 @@ _ORDER = (
 )
 
 
-def steps_of(rates: Rates, *by_part: Plan) -> tuple[Callable[[Worksheet], None], list[Step]]:
-    """How the kWh are settled, and the steps that follow.
+@dataclass(slots=True, eq=False)
+class Steps:
+    settle_kwh: Callable[[Worksheet], None]
+    # Those that follow, once the kWh are known.
+    charges: list[Step]
 
-    The last plan has the charges on the whole period.
-    """
+
+def steps_of(rates: Rates, *by_part: Plan) -> Steps:
+    """The last plan has the charges on the whole period."""
     plans, last = list(dict.fromkeys(by_part)), by_part[-1]
     placed: dict[str | Stage, list[Step]] = {place: [] for place in _ORDER}
     placed["energy"].append((charge_energy, ()))
@@ -63,7 +68,7 @@ def steps_of(rates: Rates, *by_part: Plan) -> tuple[Callable[[Worksheet], None],
                 if step not in placed[place]:
                     placed[place].append(step)
     steps = [step for listed in placed.values() for step in listed]
-    return settle_deemed_kwh if last.unmetered else settle_kwh, steps
+    return Steps(settle_deemed_kwh if last.unmetered else settle_kwh, steps)
 
 
 def _depth(plan: Plan, charge: kinds.AnyCharge) -> int:

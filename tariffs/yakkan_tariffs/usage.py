@@ -7,18 +7,20 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from yakkan_tariffs.arrays import Int32s, Integer, Mask, np
+from yakkan_tariffs.money import EXACT
 from yakkan_tariffs.notes import Note
 
 SLOTS = 48
 MISSING = -1
 HALF_HOUR = timedelta(minutes=30)
+_WATT_HOUR = Decimal("0.001")
 
 # A row for each day and a column for each half-hour, in watt-hours.
 WattHours = Int32s
 
 
 def kwh_of(watt_hours: Integer) -> Decimal:
-    return Decimal(int(watt_hours)).scaleb(-3)
+    return EXACT.multiply(int(watt_hours), _WATT_HOUR)
 
 
 def kw_of(half_hour: Integer) -> Decimal:

@@ -95,8 +95,7 @@ class Rater:
             cases = list(held_for_clashes(store, cases))
             changes = changes_by_contract(store, contracts)
         items: dict[str, Item] = {}
-        outcomes = list(outcomes_of(rates, cases, month))  # one job at a time is quicker
-        outcomes = held_for_doubts(store, rates, outcomes, month)
+        outcomes = held_for_doubts(store, rates, outcomes_of(rates, cases, month), month)
         # A month is billed whole, so all its periods go where the last does.
         ends = {
             case.contract.contract: case.period.last
@@ -116,17 +115,17 @@ def _body(bill: Bill, items: dict[str, Item]) -> str:
         item, quantity, price = line.item, line.quantity, line.price
         ref = item.ref
         items[ref] = item
-        lines.append(
-            (
-                ref,
-                "" if quantity is None else str(quantity),
-                "" if price is None else str(price),
-                str(line.amount),
-                *line.notes,
-            )
+        stored = (
+            ref,
+            "" if quantity is None else f"{quantity!s}",
+            "" if price is None else f"{price!s}",
+            f"{line.amount!s}",
         )
+        lines.append((*stored, *map(tuple, line.notes)) if line.notes else stored)
     facts = {name: str(value) for name, value in bill.facts.items()}
-    return _json({"lines": lines, "facts": facts, "notes": bill.notes})
+    # Plain tuples, since a named one takes four times as long to write.
+    notes = bill.notes and list(map(tuple, bill.notes))
+    return to_json({"lines": lines, "facts": facts, "notes": notes}).decode()
 
 
 def _json(value: object) -> str:

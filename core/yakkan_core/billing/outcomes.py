@@ -1,9 +1,7 @@
 """What comes of rating a case: a bill, or the reasons that there is none."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
-from itertools import groupby
-from operator import attrgetter
 from typing import NamedTuple
 
 from yakkan_core.billing.cases import Case
@@ -11,7 +9,7 @@ from yakkan_core.messages import Note, note
 from yakkan_tariffs.bill import Bill
 from yakkan_tariffs.notes import Hold
 from yakkan_tariffs.rates import Rates
-from yakkan_tariffs.rating import rate
+from yakkan_tariffs.rating import rate_each
 
 # What a reading that is not yet expected would supply.
 _AWAITED = {"MISSING_READING", "MISSING_HALF_HOURS", "MISSING_POWER_FACTOR", "PROVISIONAL"}
@@ -30,26 +28,33 @@ class Outcome(NamedTuple):
 
 
 def rated(rates: Rates, case: Case) -> Outcome:
-    if case.reasons:
-        return Outcome(case, None, case.reasons)
-    try:
-        bill = rate(rates, case.supply, case.period, case.usage)
-    except Hold as hold:
-        return Outcome(case, None, hold.reasons)
-    if case.notes:
-        bill.notes[:0] = case.notes
-        bill.warnings.append(note("warning.estimated"))
-    return Outcome(case, bill, ())
+    return rated_together(rates, [case])[0]
 
 
-def outcomes_of(rates: Rates, cases: Iterable[Case], month: str) -> Iterator[Outcome]:
+def rated_together(rates: Rates, cases: Sequence[Case]) -> list[Outcome]:
+    due = [(case.supply, case.period, case.usage) for case in cases if not case.reasons]
+    bills, outcomes = iter(rate_each(rates, due)), []
+    for case in cases:
+        bill = Hold(*case.reasons) if case.reasons else next(bills)
+        if isinstance(bill, Hold):
+            outcomes.append(Outcome(case, None, bill.reasons))
+            continue
+        if case.notes:
+            bill.notes[:0] = case.notes
+            bill.warnings.append(note("warning.estimated"))
+        outcomes.append(Outcome(case, bill, ()))
+    return outcomes
+
+
+def outcomes_of(rates: Rates, cases: Sequence[Case], month: str) -> list[Outcome]:
     """Rate the cases into bills or holds. A contract's month is billed whole or held whole."""
-    for _, periods in groupby(cases, attrgetter("contract.contract")):
-        outcomes = [rated(rates, case) for case in periods]
-        for one in outcomes:
-            if one.bill is None:
-                if one.case.reading or month >= (one.case.contract.billed_from or ""):
-                    yield one
-                break
-        else:
-            yield from outcomes
+    outcomes = rated_together(rates, cases)
+    held = {one.case.contract.contract: one for one in reversed(outcomes) if one.bill is None}
+    if not held:
+        return outcomes
+    return [
+        one
+        for one in outcomes
+        if held.get(one.case.contract.contract, one) is one
+        and (one.bill or one.case.reading or month >= (one.case.contract.billed_from or ""))
+    ]

@@ -165,7 +165,7 @@ def _compared(store: Store, rates: Rates, month: str, codes: list[str]) -> Itera
     due = [contract for contract in contracts if month >= (contract.billed_from or "")]
     cases = list(held_for_clashes(store, list(cases_of(store, rates, due, month))))
     outcomes: dict[str, list[Outcome]] = {}
-    for outcome in held_for_doubts(store, rates, list(outcomes_of(rates, cases, month)), month):
+    for outcome in held_for_doubts(store, rates, outcomes_of(rates, cases, month), month):
         outcomes.setdefault(outcome.case.contract.contract, []).append(outcome)
     for contract, listed in sorted(documents.items()):
         invoice, latest = next(iter(listed)), list(listed)[-1]
