@@ -84,3 +84,5 @@ class Bill(NamedTuple):
     facts: dict[str, Decimal]
     notes: list[Note]
     warnings: list[Note]
+    # The highest half-hour, in watt-hours; 0 where there are none.
+    peak: int

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from yakkan_tariffs.charges.standby import main_demand_between, shared_use
 from yakkan_tariffs.money import ZERO, rounded
@@ -12,10 +13,11 @@ from yakkan_tariffs.outline import Outline
 from yakkan_tariffs.parts import Part, whole_size
 from yakkan_tariffs.termsfile.kinds import Standby
 from yakkan_tariffs.termsfile.plan import Ratchet
-from yakkan_tariffs.usage import PastDemand, highest, kw_of
+from yakkan_tariffs.usage import PastDemand, kw_of
 from yakkan_tariffs.worksheet import Worksheet
 
 Demands = dict[str, Decimal]
+_whole_kw = lru_cache(maxsize=4096)(rounded)
 
 
 def settle_demand(sheet: Worksheet) -> None:
@@ -23,14 +25,14 @@ def settle_demand(sheet: Worksheet) -> None:
     period, usage = sheet.period, sheet.usage
     now = usage.max_kw
     if now is None and sheet.watt_hours is not None:
-        now = kw_of(highest(sheet.watt_hours))
+        now = kw_of(sheet.peak)
     if now is None and not sheet.metered_kwh:
         now = ZERO
-    demands = {month: rounded(kw) for month, kw in usage.history.entered.items()}
-    *earlier, current = _periods(sheet)
+    entered = usage.history.entered
+    demands = dict(zip(entered, map(_whole_kw, entered.values()), strict=True))
     standby_kw = None
     metered: Demands = {}
-    for past in [*earlier, current._replace(kw=now)]:
+    for past in _periods(sheet, now):
         standby_kw = None
         if past.kw is not None:
             kw, standby_kw = _main_demand(sheet, past, rounded(sheet.corrected(past.kw)), demands)
@@ -169,10 +171,10 @@ def _highest(sheet: Worksheet, ratchet: Ratchet, last: str, demands: Demands) ->
     return max(kw, ratchet.least)
 
 
-def _periods(sheet: Worksheet) -> list[PastDemand]:
+def _periods(sheet: Worksheet, now: Decimal | None = None) -> list[PastDemand]:
     period = sheet.period
-    earlier = (past for past in sheet.usage.history.metered if past.first < period.first)
-    return [*earlier, PastDemand(period.month, period.first, period.close, None)]
+    earlier = [past for past in sheet.usage.history.metered if past.first < period.first]
+    return [*earlier, PastDemand(period.month, period.first, period.close, now)]
 
 
 def _month_holding(sheet: Worksheet, day: date) -> str:

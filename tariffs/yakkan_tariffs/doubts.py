@@ -143,8 +143,8 @@ def use_doubt(supply: Supply, usage: Usage, bill: Bill, contract: str) -> Note |
     period, mean, peak = bill.period, 0, 0
     for state in supply.states:
         kw = state.kw and state.kw + (state.standby_kw or ZERO)
-        carried = _carried(supply.voltage, state.amperes, state.kva, kw)
-        mean, peak = max(mean, carried[0]), max(peak, carried[1])
+        if (carried := _carried(supply.voltage, state.amperes, state.kva, kw)) > (mean, peak):
+            mean, peak = carried
     first, days = period.first, period.days
     if days > limits()["use"]["longest_days"]:
         return long_period(contract, first, period.close)
@@ -154,14 +154,12 @@ def use_doubt(supply: Supply, usage: Usage, bill: Bill, contract: str) -> Note |
         if kw * 1000 > peak and all(kw != state.kw for state in supply.states):
             code = code_of("demand", contract, kw)
             return note("held.implausible_value.demand", value=kw, owner=contract, code=code)
-    elif usage.half_hours is not None:
-        watt_hours = usage.half_hours.between(first, period.close)
-        slot = int(watt_hours.argmax())
-        if watt_hours.item(slot) * 2 > peak:
-            start, value = midnight(first) + HALF_HOUR * slot, kwh_of(watt_hours.item(slot))
-            code = code_of("half-hour", contract, start, value, bill.kwh)
-            facts = {"start": f"{start:%Y-%m-%d %H:%M}", "value": plain(value), "code": code}
-            return note("held.implausible_value.half_hour", **facts, owner=contract)
+    elif bill.peak * 2 > peak and usage.half_hours:
+        slot = int(usage.half_hours.between(first, period.close).argmax())
+        start, value = midnight(first) + HALF_HOUR * slot, kwh_of(bill.peak)
+        code = code_of("half-hour", contract, start, value, bill.kwh)
+        facts = {"start": f"{start:%Y-%m-%d %H:%M}", "value": plain(value), "code": code}
+        return note("held.implausible_value.half_hour", **facts, owner=contract)
     # A short period is given a whole month: a meter read at a move may be days late.
     if bill.kwh * 1000 > mean * 24 * max(days, 31):
         code = code_of("use", contract, first, bill.kwh)

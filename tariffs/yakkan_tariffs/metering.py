@@ -10,7 +10,7 @@ from yakkan_tariffs.money import ZERO, divided, rounded
 from yakkan_tariffs.months import DAY
 from yakkan_tariffs.notes import Hold, Note, note
 from yakkan_tariffs.termsfile.plan import Plan
-from yakkan_tariffs.usage import WattHours, gaps, kwh_of, lowest
+from yakkan_tariffs.usage import WattHours, gaps, highest, kwh_of, lowest
 from yakkan_tariffs.worksheet import Worksheet
 
 _GAPS_NAMED = 6
@@ -33,7 +33,7 @@ def settle_kwh(sheet: Worksheet) -> None:
     if usage.half_hours is not None:
         watt_hours = usage.half_hours.between(period.first, period.close)
         if lowest(watt_hours) >= 0:
-            sheet.watt_hours = watt_hours
+            sheet.watt_hours, sheet.peak = watt_hours, highest(watt_hours)
         elif watt_hours.max() >= 0:
             raise Hold(missing_half_hours(period.first, watt_hours))
     if sheet.watt_hours is not None:

@@ -89,6 +89,7 @@ def _digits(written: str, places: int) -> str:
 def shown(value: Exact, places: int = 0) -> str:
     """A figure for people: grouped by thousands, and marked where its digits go on."""
     if isinstance(value, Decimal):
-        return _digits(f"{value or ZERO:,f}", places)
+        written = f"{value or ZERO:,f}"
+        return _digits(written, places) if places or "." in written else written
     cut = rounded(value, Decimal("0.0001"), "drop")
     return shown(cut, places) if cut == value else f"{cut:,f}…"

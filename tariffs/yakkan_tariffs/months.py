@@ -2,7 +2,7 @@
 
 from calendar import monthrange
 from datetime import date, timedelta
-from functools import cache
+from functools import cache, lru_cache
 
 DAY = timedelta(days=1)
 
@@ -30,11 +30,16 @@ def day_in(month: str, day: int) -> date:
 
 
 def months_through(first: str, last: str) -> list[str]:
+    return list(_months_through(first, last))
+
+
+@lru_cache(maxsize=1024)
+def _months_through(first: str, last: str) -> tuple[str, ...]:
     months = []
     while first <= last:
         months.append(first)
         first = shift(first, 1)
-    return months
+    return tuple(months)
 
 
 def months_later(day: date, months: int) -> date:

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from decimal import Decimal, localcontext
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from yakkan_tariffs.bill import Bill, Item, Line
-from yakkan_tariffs.money import EXACT, ONE, ZERO, Exact, added, rounded, tax_within
+from yakkan_tariffs.money import EXACT, ONE, ZERO, Exact, added, rounded, shown, tax_within
 from yakkan_tariffs.notes import Hold, Note, note
 from yakkan_tariffs.outline import Outline, outline_of
 from yakkan_tariffs.periods import Period
@@ -74,45 +74,63 @@ def _rounding_item(rates: Rates, clause: str) -> Item:
     return Item("rounding", "rounding", "rounding", (note("label.rounding"),), "", clause)
 
 
+class _Closing(NamedTuple):
+    """What totalling needs, and is the same on every bill of an outline."""
+
+    rounding_item: Item
+    tax_rate: Decimal
+    size: dict[str, Decimal]
+
+
+def _closing(outline: Outline) -> _Closing:
+    rates, last = outline.rates, outline.parts[-1]
+    return _Closing(
+        rates.once(_rounding_item, last.plan.settings.rounding_clause),
+        rates.tax_rate(outline.period.month),
+        {} if last.size is None else {last.plan.size.unit: last.size},
+    )
+
+
 def _totalled(sheet: Worksheet) -> Bill:
-    plan = sheet.plan
+    plan, lines = sheet.plan, sheet.lines
+    rounding_item, tax_rate, size = sheet.outline.once(_closing)
     groups: dict[str, Exact] = {}
-    lines = sheet.lines
     shown_total = surcharge = ZERO
     for line in lines:
-        summed = groups.get(line.group, ZERO)
-        try:
-            groups[line.group] = summed + line.exact  # type: ignore[operator]
-        except TypeError:  # one of the two is prorated
-            groups[line.group] = added((summed, line.exact))
+        if (group := line.group) not in groups:
+            groups[group] = line.exact
+        else:
+            try:
+                groups[group] += line.exact  # type: ignore[operator]
+            except TypeError:  # one of the two is prorated
+                groups[group] = added((groups[group], line.exact))
         shown_total += line.amount
         if line.item.kind == "surcharge":
             surcharge += line.amount
     total = ZERO
-    roundings = []
+    roundings: tuple[Note, ...] = ()
     for group, exact in groups.items():
         mode = plan.rounding.get(group, "drop")
         whole = rounded(exact, ONE, mode)
         total += whole
         if whole != exact:
-            roundings.append(note(f"why.rounding.{mode}", exact=exact, rounded=whole))
+            facts = {"exact": shown(exact), "rounded": shown(whole)}
+            roundings += (Note(f"why.rounding.{mode}", facts),)
     if total != shown_total:
-        item = sheet.rates.once(_rounding_item, plan.settings.rounding_clause)
-        lines.append(Line(item, "", None, None, total - shown_total, tuple(roundings)))
-    size = sheet.parts[-1].size
-    facts: dict[str, Decimal] = {} if size is None else {plan.size.unit: size}
+        lines.append(Line(rounding_item, "", None, None, total - shown_total, roundings))
     yen = int(total)
     return Bill(
         plan.code,
         sheet.period,
         int(sheet.kwh),
         yen,
-        tax_within(yen, sheet.rates.tax_rate(sheet.period.month)),
+        tax_within(yen, tax_rate),
         int(surcharge),
         lines,
-        facts | sheet.facts,
+        size | sheet.facts,
         sheet.notes and _distinct(sheet.notes),
         sheet.warnings and _distinct(sheet.warnings),
+        sheet.peak,
     )
 
 

@@ -46,11 +46,14 @@ class HalfHours(NamedTuple):
 
     def between(self, first: date, close: date) -> WattHours:
         """Those days, with whatever lies outside the data marked missing."""
-        low, high = (first - self.first).days, (close - self.first).days
-        if low >= 0 and high <= len(self.watt_hours):
-            return self.watt_hours[low:high]
+        opening, watt_hours = self
+        low, high = (first - opening).days, (close - opening).days
+        if low == 0 and high == len(watt_hours):
+            return watt_hours
+        if low >= 0 and high <= len(watt_hours):
+            return watt_hours[low:high]
         days = np.full((high - low, SLOTS), MISSING, np.int32)
-        known = self.watt_hours[max(low, 0) : max(high, 0)]
+        known = watt_hours[max(low, 0) : max(high, 0)]
         days[max(-low, 0) : max(-low, 0) + len(known)] = known
         return days
 

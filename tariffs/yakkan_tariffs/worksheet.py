@@ -28,6 +28,8 @@ class Worksheet:
     plan: Plan
     # The period's half-hours, none of them missing, or None.
     watt_hours: WattHours | None = None
+    # The highest of them.
+    peak: int = 0
     # Those of the day that supply ended, where the terms bill them. A missing one is 0.
     end_day: WattHours | None = None
     # The main meter's kWh, and that with a standby meter's added.
@@ -55,7 +57,9 @@ class Worksheet:
         return metered * (1 + correction) if correction else metered
 
     def whole_kwh(self, metered: Decimal) -> Decimal:
-        return rounded(self.corrected(metered), ONE, self.plan.settings.kwh_rounding)
+        if self.supply.metering_correction:
+            metered = self.corrected(metered)
+        return rounded(metered, ONE, self.plan.settings.kwh_rounding)
 
     def add(
         self,

@@ -133,8 +133,8 @@ def cases_of(
             span, metered = (period.first, close), plain.get(code)
             if crowded := code in runs:
                 metered = HalfHours(period.first, final_values(runs[code], *span))
-            elif metered:
-                metered = HalfHours(period.first, metered.between(*span))
+            elif metered and (days := metered.between(*span)) is not metered.watt_hours:
+                metered = HalfHours(period.first, days)
             usage = _usage(reading, half_hours or metered, history)
             reasons = _faults(store, file, period, len(periods)) if reading else []
             reasons += register_holds(store, file, reading) if reading else ()

@@ -52,11 +52,10 @@ def plain_half_hours(
     """
     body = "(SELECT body FROM content WHERE hash = digest AND provisional IS NOT 1)"
     runs = runs_in_order(store, contracts, months, body)
-    return {contract: one and _shaped(*one) for contract, one in joined(runs, DAY_BYTES).items()}
-
-
-def _shaped(first: int, body: bytes) -> HalfHours:
-    return HalfHours(date.fromordinal(first), as_days(body))
+    return {
+        contract: found and HalfHours(date.fromordinal(found[0]), as_days(found[1]))
+        for contract, found in joined(runs, DAY_BYTES).items()
+    }
 
 
 def as_days(body: bytes) -> WattHours:
