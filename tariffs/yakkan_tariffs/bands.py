@@ -46,7 +46,7 @@ class BandTable:
         starts, masks = _masks(self, first, len(watt_hours))
         # One pass over the half-hours, stretch by stretch, however many bands there are.
         stretches = np.add.reduceat(watt_hours.ravel(), starts, dtype=np.int64)
-        return dict(zip(self.names, (masks @ stretches).tolist(), strict=True))
+        return dict(zip(self.names, masks.dot(stretches).tolist(), strict=True))
 
     def days_in_season(self, name: str, first: date, close: date) -> int:
         return _season_days(self, first, close)[name]

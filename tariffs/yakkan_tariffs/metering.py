@@ -1,6 +1,6 @@
 """From readings and half-hours to the whole kWh that a bill uses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -10,7 +10,7 @@ from yakkan_tariffs.money import ZERO, divided, rounded
 from yakkan_tariffs.months import DAY
 from yakkan_tariffs.notes import Hold, Note, note
 from yakkan_tariffs.termsfile.plan import Plan
-from yakkan_tariffs.usage import WattHours, gaps, highest, kwh_of, lowest
+from yakkan_tariffs.usage import WattHours, gaps, kwh_of, totals_of
 from yakkan_tariffs.worksheet import Worksheet
 
 _GAPS_NAMED = 6
@@ -23,6 +23,20 @@ def missing_half_hours(first: date, watt_hours: WattHours) -> Note:
     return note("held.missing_half_hours", count=int(missing.sum()), gaps=named)
 
 
+def read_half_hours(sheets: Iterable[Worksheet]) -> None:
+    """Give each sheet its period's half-hours, if it has any."""
+    metered, periods = [], []
+    for sheet in sheets:
+        first, close = sheet.period[:2]
+        if sheet.usage.half_hours and first < close:
+            metered.append(sheet)
+            periods.append(sheet.usage.half_hours.between(first, close))
+    for sheet, days, totals in zip(metered, periods, periods and totals_of(periods), strict=True):
+        if totals[1] >= 0:
+            sheet.watt_hours = days
+            sheet.least, sheet.peak, sheet.summed = totals
+
+
 def settle_kwh(sheet: Worksheet) -> None:
     usage, period = sheet.usage, sheet.period
     read = usage.kwh
@@ -30,14 +44,10 @@ def settle_kwh(sheet: Worksheet) -> None:
         read = sum(usage.bands.values(), ZERO)
     sheet.notes += usage.notes
     end_kwh = _settle_end_day(sheet) if period.ends else ZERO
-    if usage.half_hours is not None:
-        watt_hours = usage.half_hours.between(period.first, period.close)
-        if lowest(watt_hours) >= 0:
-            sheet.watt_hours, sheet.peak = watt_hours, highest(watt_hours)
-        elif watt_hours.max() >= 0:
-            raise Hold(missing_half_hours(period.first, watt_hours))
     if sheet.watt_hours is not None:
-        summed = kwh_of(np.add.reduce(sheet.watt_hours, None, np.int64))
+        if sheet.least < 0:
+            raise Hold(missing_half_hours(period.first, sheet.watt_hours))
+        summed = kwh_of(sheet.summed)
         if end_kwh and read is not None and read - summed > summed + end_kwh - read:
             # The meter was read once that day was over, so the reading holds its kWh.
             summed, end_kwh = summed + end_kwh, ZERO

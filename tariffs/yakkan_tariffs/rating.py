@@ -5,6 +5,8 @@ from decimal import Decimal, localcontext
 from typing import NamedTuple, TypeVar
 
 from yakkan_tariffs.bill import Bill, Item, Line
+from yakkan_tariffs.charges.equipment import settle_deemed_kwh
+from yakkan_tariffs.metering import read_half_hours, settle_kwh
 from yakkan_tariffs.money import EXACT, ONE, ZERO, Exact, added, rounded, shown, tax_within
 from yakkan_tariffs.notes import Hold, Note, note
 from yakkan_tariffs.outline import Outline, outline_of
@@ -61,7 +63,10 @@ def _worked(steps: Steps, sheets: dict[int, Worksheet]) -> dict[int, Bill | Hold
                 lacking.setdefault(at, []).extend(hold.reasons)
         return done
 
-    sheets = {at: sheets[at] for at in take(steps.settle_kwh)}
+    if steps.metered:
+        read_half_hours(sheets.values())
+    settled = take(settle_kwh if steps.metered else settle_deemed_kwh)
+    sheets = {at: sheets[at] for at in settled}
     # A sheet goes on after a hold, so that the clerk learns of all that is missing at once.
     for step, arguments in steps.charges:
         take(step, arguments)

@@ -1,6 +1,5 @@
 """What is done to a worksheet for a plan's charges, and in what order."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, assert_never
@@ -14,7 +13,7 @@ from yakkan_tariffs.charges.discounts import (
     discount_outages,
 )
 from yakkan_tariffs.charges.energy import charge_energy
-from yakkan_tariffs.charges.equipment import charge_equipment, settle_deemed_kwh
+from yakkan_tariffs.charges.equipment import charge_equipment
 from yakkan_tariffs.charges.excess import charge_excess
 from yakkan_tariffs.charges.fuel import block_kwh, charge_fuel
 from yakkan_tariffs.charges.levies import charge_subsidy, charge_surcharge
@@ -22,7 +21,6 @@ from yakkan_tariffs.charges.market import charge_market, charge_procurement, cha
 from yakkan_tariffs.charges.standby import charge_standby, settle_standby
 from yakkan_tariffs.charges.tax import charge_tax
 from yakkan_tariffs.demand import settle_demand
-from yakkan_tariffs.metering import settle_kwh
 from yakkan_tariffs.notes import Hold, note
 from yakkan_tariffs.rates import Rates
 from yakkan_tariffs.termsfile import kinds
@@ -44,8 +42,9 @@ _ORDER = (
 
 @dataclass(slots=True, eq=False)
 class Steps:
-    settle_kwh: Callable[[Worksheet], None]
-    # Those that follow, once the kWh are known.
+    # Whether the kWh come from a meter, or are deemed from equipment.
+    metered: bool
+    # The steps to take once they are known.
     charges: list[Step]
 
 
@@ -68,7 +67,7 @@ def steps_of(rates: Rates, *by_part: Plan) -> Steps:
                 if step not in placed[place]:
                     placed[place].append(step)
     steps = [step for listed in placed.values() for step in listed]
-    return Steps(settle_deemed_kwh if last.unmetered else settle_kwh, steps)
+    return Steps(not last.unmetered, steps)
 
 
 def _depth(plan: Plan, charge: kinds.AnyCharge) -> int:

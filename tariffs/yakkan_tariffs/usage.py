@@ -1,6 +1,6 @@
 """What the meter said about one period."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -27,13 +27,19 @@ def kw_of(half_hour: Integer) -> Decimal:
     return kwh_of(2 * int(half_hour))
 
 
-def lowest(watt_hours: WattHours) -> int:
-    """Negative if any is missing. On a month's values `argmin` is far quicker than `min`."""
-    return watt_hours.item(watt_hours.argmin())
+def totals_of(periods: Sequence[WattHours]) -> Iterator[tuple[int, int, int]]:
+    """Each period's lowest half-hour, its highest, and their sum. None may be empty.
 
-
-def highest(watt_hours: WattHours) -> int:
-    return watt_hours.item(watt_hours.argmax())
+    They are laid end to end, because a call to numpy costs more than a month of its work.
+    """
+    laid = np.concatenate(periods).ravel()
+    starts = np.cumsum([0, *(days.size for days in periods[:-1])])
+    return zip(
+        np.minimum.reduceat(laid, starts).tolist(),
+        np.maximum.reduceat(laid, starts).tolist(),
+        np.add.reduceat(laid, starts, dtype=np.int64).tolist(),
+        strict=True,
+    )
 
 
 def midnight(day: date) -> datetime:

@@ -26,10 +26,12 @@ class Worksheet:
     outline: Outline
     # The last part's plan, whose charges on the whole period apply.
     plan: Plan
-    # The period's half-hours, none of them missing, or None.
+    # The period's half-hours, or None. Once the kWh are settled, none of them is missing.
     watt_hours: WattHours | None = None
-    # The highest of them.
+    # The lowest of them, the highest, and their sum.
+    least: int = 0
     peak: int = 0
+    summed: int = 0
     # Those of the day that supply ended, where the terms bill them. A missing one is 0.
     end_day: WattHours | None = None
     # The main meter's kWh, and that with a standby meter's added.

@@ -1,6 +1,7 @@
 """The grid operator's reading dates."""
 
 from datetime import date
+from functools import lru_cache
 
 from yakkan_core.intake.columns import Column, Kind, Row
 from yakkan_core.intake.entry import Entry
@@ -30,8 +31,14 @@ class Schedules:
         area, day = contract.area or plan.areas[0], contract.reading_day or (1 if high else None)
         key = (area, day, high and day == 1 and contract.month_basis != "reading")
         if key not in self._made:
-            self._made[key] = Schedule(day, self._dates.get((area, day), {}), key[2])
+            self._made[key] = _schedule(day, key[2], *self._dates.get((area, day), {}).items())
         return self._made[key]
+
+
+@lru_cache(maxsize=1024)
+def _schedule(day: int | None, by_month_of_use: bool, *calendar: tuple[str, date]) -> Schedule:
+    """A schedule remembers its periods, so the next batch is given the same one."""
+    return Schedule(day, dict(calendar), by_month_of_use)
 
 
 def _take(entry: Entry, rows: list[Row]) -> None:
