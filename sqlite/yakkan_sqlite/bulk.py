@@ -50,12 +50,15 @@ def maker_of(named: type[T]) -> Callable[[Iterable[Any]], T]:
     return partial(tuple.__new__, named)
 
 
-def insert_rows(store: Store, into: str, rows: Sequence[Sequence[Any]]) -> None:
-    """Insert new rows `into` a table and its columns."""
+def insert_rows(
+    store: Store, into: str, rows: Sequence[Sequence[Any]], replace: bool = False
+) -> None:
+    """Insert rows `into` a table and its columns. Without `replace`, they must be new."""
     if not rows:
         return
     # A statement that could take itself back would first copy each page that it writes.
-    start, marks = f"INSERT OR FAIL INTO {into} VALUES ", f"({', '.join('?' * len(rows[0]))})"
+    start = f"INSERT OR {'REPLACE' if replace else 'FAIL'} INTO {into} VALUES "
+    marks = f"({', '.join('?' * len(rows[0]))})"
     whole = len(rows) - len(rows) % _ROWS_A_STATEMENT
     together = (
         list(chain.from_iterable(rows[at : at + _ROWS_A_STATEMENT]))

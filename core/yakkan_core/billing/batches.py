@@ -147,8 +147,8 @@ def _row(
     payer = (contract.customer, contract.account or "")
     if bill is None:
         plan, expected = case.supply.state_on(period.first).plan, outcome.expected
-        state = (plan, True, expected and expected.isoformat(), *(None,) * 5, _json(reasons))
+        state = (plan, 1, expected and expected.isoformat(), *(None,) * 5, _json(reasons))
         return (*who, *payer, *state)
     sums = (bill.kwh, bill.total, bill.tax, bill.surcharge)
     warnings = _json(bill.warnings) if bill.warnings else None
-    return (*who, *payer, bill.plan, False, None, *sums, warnings, _body(bill, items))
+    return (*who, *payer, bill.plan, 0, None, *sums, warnings, _body(bill, items))

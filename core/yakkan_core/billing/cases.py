@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from functools import cache, partial
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 from sqlmodel import and_, col, or_
@@ -38,10 +40,10 @@ from yakkan_tariffs.periods import (
 )
 from yakkan_tariffs.rates import Rates
 from yakkan_tariffs.supply import Supply
-from yakkan_tariffs.termsfile.plan import Plan
 from yakkan_tariffs.usage import MISSING, NO_HISTORY, DemandHistory, HalfHours, Usage
 
 R = TypeVar("R", Reading, Event, Estimate)
+_PLAN = attrgetter("plan")
 
 
 class Case(NamedTuple):
@@ -70,10 +72,6 @@ def _by_contract(records: list[R]) -> dict[str, list[R]]:
     for record in records:
         grouped.setdefault(record.contract, []).append(record)
     return grouped
-
-
-def _plan_of(rates: Rates, code: str, day: date) -> Plan | None:
-    return rates.catalogue.nearest(code, day)
 
 
 def _lookback(rates: Rates, *codes: str) -> int | None:
@@ -216,10 +214,12 @@ def _files(
     prices = price_lists(store, contract=codes)
     events = _by_contract(store.find(Event, contract=codes))
     schedules, first_day = Schedules(store), day_in(month, 1)
+    plan_of = cache(partial(rates.catalogue.nearest, day=first_day))
+    lookback_of = cache(partial(rates.once, _lookback))
     files, lost = [], []
     for contract in contracts:
         code = contract.contract
-        plan = rates.once(_plan_of, contract.plan, first_day)
+        plan = plan_of(contract.plan)
         if plan is None:
             lost.append(contract)
             continue
@@ -238,7 +238,7 @@ def _files(
         schedule = schedules.of(contract, plan)
         if code in events:
             add_events(supply, events[code], schedule)
-        lookback = rates.once(_lookback, *[state.plan for state in supply.states])
+        lookback = lookback_of(*map(_PLAN, supply.states))
         files.append(ContractInputs(contract, supply, schedule, lookback, plan))
     return files, lost
 

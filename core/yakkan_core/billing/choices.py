@@ -51,13 +51,14 @@ def add_choices(
     store: Store, rates: Rates, files: Sequence[ContractInputs], month: str, for_any_plan: bool
 ) -> None:
     """Give each supply what its own plans ask for or, with `for_any_plan`, all of it."""
+    plans = {state.plan for file in files for state in file.supply.states}
+    if not (for_any_plan or any(rates.once(_asked_by, code) for code in plans)):
+        return
     asking = []
     for file in files:
         asked = rates.once(_asked_by, *[state.plan for state in file.supply.states])
         if asked := _Asked(True, True, True) if for_any_plan else asked:
             asking.append((file, asked))
-    if not asking:
-        return
     supplies = {file.contract.contract: file.supply for file, _ in asking}
     for option in store.find(Option, contract=list(supplies)):
         supply = supplies[option.contract]

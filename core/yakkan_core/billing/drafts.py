@@ -12,6 +12,7 @@ from yakkan_core.billing.batches import BATCH, Batch, Rater, release
 from yakkan_core.billing.second_process import SecondProcess
 from yakkan_core.book import Book
 from yakkan_sqlite.applying import forget_drafts
+from yakkan_sqlite.bulk import insert_rows
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.drafts import DraftedMonth, Unrated
 from yakkan_sqlite.tables.record import EVERY_CONTRACT
@@ -90,7 +91,7 @@ def _keep_current(book: Book, rater: Rater, month: str, batches: list[Batch]) ->
 
 
 def _keep(store: Store, month: str, batch: Batch) -> None:
-    store.sql_many(f"INSERT OR REPLACE INTO draft VALUES ({', '.join('?' * 15)})", batch.rows)
+    insert_rows(store, "draft", batch.rows, replace=True)
     store.sql_many("INSERT OR IGNORE INTO draft_item VALUES (?, ?)", batch.items)
     store.sql(
         "DELETE FROM unrated WHERE month = ? AND contract IN (SELECT value FROM json_each(?))",

@@ -1,9 +1,10 @@
 """A second process that rates batches of a large month. It reads the book and never writes.
 
-It is started as a module, not forked, so it works alike on Windows and under any caller. It ends
+It is started afresh, not forked, so it works alike on Windows and under any caller. It ends
 when its pipe closes. Nobody waits for it: what it has not delivered, the first process rates.
 """
 
+import marshal
 import pickle
 import subprocess
 import sys
@@ -16,6 +17,9 @@ from pathlib import Path
 from yakkan_core.billing.batches import Batch, Rater, release
 from yakkan_sqlite.store import Store
 
+# Start-up makes no cycles worth searching for.
+_START = f"import gc; gc.set_threshold(500_000); from {__name__} import serve; serve()"
+
 
 class SecondProcess:
     """Rates `lots` in order, and puts each batch in `delivered`."""
@@ -23,7 +27,7 @@ class SecondProcess:
     def __init__(self, book: Path, month: str, lots: list[list[str]]) -> None:
         self.delivered: deque[Batch] = deque()
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-c", _START],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -39,7 +43,7 @@ class SecondProcess:
             with orders:
                 orders.write(order)
             while True:
-                self.delivered.append(pickle.load(answers))
+                self.delivered.append(Batch(*marshal.loads(pickle.load(answers))))
 
     def close(self) -> None:
         self._process.kill()
@@ -52,7 +56,7 @@ def _send(answer: bytes) -> None:
     sys.stdout.buffer.flush()
 
 
-def _serve() -> None:
+def serve() -> None:
     ordered_by, book, month, lots = pickle.load(sys.stdin.buffer)
     if ordered_by != release():
         return
@@ -61,10 +65,7 @@ def _serve() -> None:
     with ThreadPoolExecutor(1) as sender:
         sent = sender.submit(_send, b"")
         for contracts in lots:
-            answer = pickle.dumps(rater.batch(month, contracts))
+            # `marshal` is far quicker on rows, and `pickle` says where they end.
+            answer = pickle.dumps(marshal.dumps(tuple(rater.batch(month, contracts)), 2))
             sent.result()
             sent = sender.submit(_send, answer)
-
-
-if __name__ == "__main__":
-    _serve()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
+from functools import cache
 from typing import Any
 
 from yakkan_sqlite.store import Store, as_json
@@ -12,13 +13,23 @@ STORED = "<i4"
 DAY_BYTES = SLOTS * 4
 
 
+@cache
+def _ordinal(day: str) -> int:
+    return date.fromisoformat(day).toordinal()
+
+
 def runs_in_order(
-    store: Store, contracts: list[str], months: list[str], column: str, condition: str = "1"
+    store: Store,
+    contracts: list[str],
+    months: list[str],
+    column: str,
+    condition: str = "1",
+    joining: str = "",
 ) -> Sequence[Any]:
-    """Each run's contract, the ordinal of its first day, and that column."""
+    """Each run's contract, its first day, and that column."""
     return store.sql(
-        f"SELECT contract, CAST(julianday(since) - julianday('0000-12-31') AS INTEGER), {column}"
-        " FROM run WHERE month IN (SELECT value FROM json_each(?))"
+        f"SELECT contract, since, {column} FROM run {joining}"
+        " WHERE month IN (SELECT value FROM json_each(?))"
         f" AND contract IN (SELECT value FROM json_each(?)) AND {condition}"
         " ORDER BY month, contract, layer, since",
         *(as_json(months), as_json(contracts)),
@@ -26,11 +37,12 @@ def runs_in_order(
 
 
 def joined(
-    runs: Iterable[tuple[str, int, bytes | None]], day_bytes: int
+    runs: Iterable[tuple[str, str, bytes | None]], day_bytes: int
 ) -> dict[str, tuple[int, bytes] | None]:
     """Each contract's first day and bytes, or None where its runs meet or one has no bytes."""
     found: dict[str, tuple[int, bytes] | None] = {}
-    for contract, since, more in runs:
+    for contract, day, more in runs:
+        since = _ordinal(day)
         if more is None:
             found[contract] = None
         elif contract not in found:
@@ -50,8 +62,8 @@ def plain_half_hours(
 
     None where runs overlay each other or are provisional; `load_runs` then tells.
     """
-    body = "(SELECT body FROM content WHERE hash = digest AND provisional IS NOT 1)"
-    runs = runs_in_order(store, contracts, months, body)
+    content = "LEFT JOIN content ON hash = digest AND provisional IS NOT 1"
+    runs = runs_in_order(store, contracts, months, "body", joining=content)
     return {
         contract: found and HalfHours(date.fromordinal(found[0]), as_days(found[1]))
         for contract, found in joined(runs, DAY_BYTES).items()
