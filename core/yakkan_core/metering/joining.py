@@ -1,10 +1,11 @@
 """The quick way to read the usual case: runs that do not meet, laid end to end as bytes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cache
 from typing import Any
 
+from yakkan_sqlite.bulk import rows_of
 from yakkan_sqlite.store import Store, as_json
 from yakkan_tariffs.arrays import np
 from yakkan_tariffs.usage import SLOTS, HalfHours, WattHours
@@ -19,20 +20,17 @@ def _ordinal(day: str) -> int:
 
 
 def runs_in_order(
-    store: Store,
-    contracts: list[str],
-    months: list[str],
-    column: str,
-    condition: str = "1",
-    joining: str = "",
-) -> Sequence[Any]:
-    """Each run's contract, its first day, and that column."""
-    return store.sql(
-        f"SELECT contract, since, {column} FROM run {joining}"
-        " WHERE month IN (SELECT value FROM json_each(?))"
-        f" AND contract IN (SELECT value FROM json_each(?)) AND {condition}"
-        " ORDER BY month, contract, layer, since",
-        *(as_json(months), as_json(contracts)),
+    store: Store, contracts: list[str], months: list[str], column: str, rest: str
+) -> Iterator[Any]:
+    """Each run's contract, its first day and that column, a contract at a time.
+
+    The order is the key's, without a sort. Were it any other, the runs would seem to meet.
+    """
+    return rows_of(
+        store,
+        f"SELECT contract, since, {column} FROM json_each(?) AS code CROSS JOIN json_each(?) AS due"
+        f" CROSS JOIN run ON month = due.value AND contract = code.value {rest}",
+        *(as_json(sorted(set(contracts))), as_json(months)),
     )
 
 
@@ -63,7 +61,7 @@ def plain_half_hours(
     None where runs overlay each other or are provisional; `load_runs` then tells.
     """
     content = "LEFT JOIN content ON hash = digest AND provisional IS NOT 1"
-    runs = runs_in_order(store, contracts, months, "body", joining=content)
+    runs = runs_in_order(store, contracts, months, "body", content)
     return {
         contract: found and HalfHours(date.fromordinal(found[0]), as_days(found[1]))
         for contract, found in joined(runs, DAY_BYTES).items()

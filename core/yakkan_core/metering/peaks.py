@@ -41,7 +41,7 @@ def load_peaks(store: Store, contracts: list[str], months: list[str]) -> dict[st
 
     None where only the half-hours can tell, as when runs overlay each other.
     """
-    found = runs_in_order(store, contracts, months, "peaks", "provisional IS NOT 1")
+    found = runs_in_order(store, contracts, months, "peaks", "WHERE provisional IS NOT 1")
     runs = ((contract, since, peaks and bytes.fromhex(peaks)) for contract, since, peaks in found)
     by_contract = joined(runs, _PEAK_BYTES)
     return {code: one and DayPeaks.from_bytes(*one) for code, one in by_contract.items()}
