@@ -1,8 +1,8 @@
 """The one rating function: terms, contract, usage and figures in; a bill out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal, localcontext
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 from yakkan_tariffs.bill import Bill, Item, Line
 from yakkan_tariffs.charges.equipment import settle_deemed_kwh
@@ -16,8 +16,6 @@ from yakkan_tariffs.steps import Steps, steps_of
 from yakkan_tariffs.supply import Supply
 from yakkan_tariffs.usage import Usage
 from yakkan_tariffs.worksheet import Worksheet
-
-T = TypeVar("T")
 
 
 def rate(rates: Rates, supply: Supply, period: Period, usage: Usage) -> Bill:
@@ -52,27 +50,24 @@ def _steps(outline: Outline) -> Steps:
 
 def _worked(steps: Steps, sheets: dict[int, Worksheet]) -> dict[int, Bill | Hold]:
     """Take each step on all the sheets before the next, while its code is in the cache."""
-    lacking: dict[int, list[Note]] = {}
-
-    def take(step: Callable[..., T], arguments: tuple[object, ...] = ()) -> dict[int, T]:
-        done = {}
-        for at, sheet in sheets.items():
-            try:
-                done[at] = step(sheet, *arguments) if arguments else step(sheet)
-            except Hold as hold:
-                lacking.setdefault(at, []).extend(hold.reasons)
-        return done
-
     if steps.metered:
         read_half_hours(sheets.values())
-    settled = take(settle_kwh if steps.metered else settle_deemed_kwh)
-    sheets = {at: sheets[at] for at in settled}
+    _take(settle_kwh if steps.metered else settle_deemed_kwh, (), sheets.values())
+    settled = [sheet for sheet in sheets.values() if not sheet.lacking]
     # A sheet goes on after a hold, so that the clerk learns of all that is missing at once.
     for step, arguments in steps.charges:
-        take(step, arguments)
-    sheets = {at: sheet for at, sheet in sheets.items() if at not in lacking}
-    bills = take(_totalled)
-    return bills | {at: Hold(*_distinct(reasons)) for at, reasons in lacking.items()}
+        _take(step, arguments, settled)
+    return {at: _totalled(sheet) for at, sheet in sheets.items()}
+
+
+def _take(
+    step: Callable[..., None], arguments: tuple[Any, ...], sheets: Iterable[Worksheet]
+) -> None:
+    for sheet in sheets:
+        try:
+            step(sheet, *arguments) if arguments else step(sheet)
+        except Hold as hold:
+            sheet.lacking += hold.reasons
 
 
 def _rounding_item(rates: Rates, clause: str) -> Item:
@@ -96,9 +91,14 @@ def _closing(outline: Outline) -> _Closing:
     )
 
 
-def _totalled(sheet: Worksheet) -> Bill:
+def _totalled(sheet: Worksheet) -> Bill | Hold:
+    if sheet.lacking:
+        return Hold(*_distinct(sheet.lacking))
+    try:
+        rounding_item, tax_rate, size = sheet.outline.once(_closing)
+    except Hold as hold:
+        return Hold(*hold.reasons)
     plan, lines = sheet.plan, sheet.lines
-    rounding_item, tax_rate, size = sheet.outline.once(_closing)
     groups: dict[str, Exact] = {}
     shown_total = surcharge = ZERO
     for line in lines:
@@ -139,5 +139,5 @@ def _totalled(sheet: Worksheet) -> Bill:
     )
 
 
-def _distinct(notes: list[Note]) -> list[Note]:
+def _distinct(notes: Sequence[Note]) -> list[Note]:
     return [one for at, one in enumerate(notes) if one not in notes[:at]]

@@ -48,6 +48,8 @@ class Worksheet:
     facts: dict[str, Decimal] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
+    # Why there will be no bill.
+    lacking: tuple[Note, ...] = ()
 
     @property
     def parts(self) -> list[Part]:
