@@ -5,8 +5,9 @@ import shutil
 import sqlite3
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from sqlalchemy import Connection
@@ -17,10 +18,13 @@ from yakkan_sqlite.bulk import rows_of
 from yakkan_sqlite.schema import create_private
 from yakkan_sqlite.store import Store, close_stores_at
 from yakkan_sqlite.temporary import temporary_path
+from yakkan_sqlite.verifying import findings, verifier
 
 _NEWEST_KEPT, _MONTHS_KEPT = 7, 12
 # For a connection that reads each page once, while other work needs the memory.
 _SMALL_CACHE = "PRAGMA cache_size = -1000"
+# In bytes. A smaller book is verified sooner than a process is started.
+WORTH_A_VERIFIER = 20_000_000
 
 
 def copy_into(store: Store, path: Path) -> None:
@@ -83,20 +87,7 @@ def scratch_copy(store: Store, folder: Path) -> Iterator[Store]:
 
 
 def damage_in(store: Store) -> list[str]:
-    """SQLite's own findings, and each change or content that is not what its hash says."""
-    return _sqlite_findings(store) or _wrong_hashes(store)
-
-
-def _sqlite_findings(store: Store) -> list[str]:
-    return [said for (said,) in store.sql("PRAGMA integrity_check(20)") if said != "ok"]
-
-
-def _wrong_hashes(store: Store) -> list[str]:
-    found = []
-    for table in ("change", "content"):
-        rows = rows_of(store, f"SELECT hash, CAST(body AS BLOB) FROM {table} ORDER BY rowid")
-        found += [f"{table} {hash}" for hash, body in rows if journal.digest(body) != hash]
-    return found
+    return findings(partial(rows_of, store))
 
 
 def write_backup(store: Store, path: Path) -> None:
@@ -107,20 +98,18 @@ def write_backup(store: Store, path: Path) -> None:
 
 @contextmanager
 def backup_under_way(store: Store, path: Path) -> Iterator[Callable[[], None]]:
-    """`write_backup` of what is committed now, on a thread beside the block's work.
+    """`write_backup` of what is committed now, beside the block's work.
 
     The block is given a function that waits for the copy, verifies it and gives it its name.
     """
 
-    def copy_and_check() -> list[str]:
+    def copy_and_vouch() -> bool:
         try:
             with _target(store, copy.path) as target:
                 _copy_pages(store, source, target)
         finally:
             source.rollback()
-        findings = _sqlite_findings(copy)
-        copy.sql(_SMALL_CACHE)
-        return findings
+        return is_sound(copy.path) if is_sound else False
 
     with _scratch(store, path.parent) as copy, store.engine.connect() as beside:
         # Locked from here, or a large change could shut the thread out until its commit.
@@ -128,10 +117,11 @@ def backup_under_way(store: Store, path: Path) -> Iterator[Callable[[], None]]:
         source = _read_locked(beside)
         beside.detach()
         source.execute(_SMALL_CACHE)
-        with ThreadPoolExecutor(1) as thread:
-            findings = thread.submit(copy_and_check)
-            # The hashes are left to this thread: another would wait for the GIL at every row.
-            yield lambda: _keep(copy, findings.result() or _wrong_hashes(copy), path)
+        # A thread that took the hashes would wait for the GIL at every row.
+        large = store.path.stat().st_size >= WORTH_A_VERIFIER
+        with ThreadPoolExecutor(1) as thread, verifier() if large else nullcontext() as is_sound:
+            vouched = thread.submit(copy_and_vouch)
+            yield lambda: _keep(copy, [] if vouched.result() else damage_in(copy), path)
 
 
 def _keep(copy: Store, damage: list[str], path: Path) -> None:

@@ -1,6 +1,5 @@
 """Changes as bytes: reading them, taking them in, and adding them up again."""
 
-import hashlib
 import json
 import zlib
 from collections.abc import Callable, Iterator, Sequence
@@ -17,6 +16,7 @@ from yakkan_sqlite.loading import Apply, forget_derived, loading
 from yakkan_sqlite.shapes import record_kinds, shape_of
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.journal import Change, Head
+from yakkan_sqlite.verifying import digest
 
 # Rises whenever a change can say something that an older release would not understand.
 CHANGE_FORMAT = 3
@@ -111,10 +111,6 @@ def _unknown_among(by_kind: Sequence[tuple[str, Sequence[Stated]]]) -> set[str]:
 
 def _edits_from(listed: list[list[Any]]) -> list[Edit]:
     return [_edit((tuple(key), values, seen, was)) for key, values, seen, was in listed]
-
-
-def digest(body: bytes) -> str:
-    return hashlib.sha256(body).hexdigest()[:32]
 
 
 def keep_content(store: Store, bodies: list[bytes]) -> list[str]:

@@ -12,6 +12,7 @@ from yakkan_sqlite import journal, writing
 from yakkan_sqlite.tables.contracts import Customer
 from yakkan_sqlite.tables.invoices import Void
 from yakkan_sqlite.tables.journal import Change, Content, Issuer, Provenance
+from yakkan_sqlite.verifying import digest
 
 
 def copy_of(book, name):
@@ -43,7 +44,7 @@ def test_a_new_book_records_its_identity_writer_and_issuer(book):
     (first,) = book.store.find(Change)
     header = journal.Header.from_bytes(first.body)
     (issuer,) = book.store.find(Issuer)
-    assert first.hash == journal.digest(first.body)
+    assert first.hash == digest(first.body)
     assert (header.book, header.seq, header.seen) == (issuer.book, 1, [])
     assert header.writer == issuer.writer == book.store.local("writer")
 

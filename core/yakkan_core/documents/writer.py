@@ -33,13 +33,13 @@ from yakkan_core.replica.clashes import require_agreed_settings
 from yakkan_core.settings import list_settings
 from yakkan_core.settings.retailer import DETAILS, printed_details, require_identified
 from yakkan_core.settings.seal import seal_in_use
-from yakkan_sqlite.journal import digest
 from yakkan_sqlite.shapes import AS_STORED, plain
 from yakkan_sqlite.store import as_json
 from yakkan_sqlite.tables.contracts import Contract
 from yakkan_sqlite.tables.invoices import Exhibit, Invoice, InvoiceItem, IssuedBill
 from yakkan_sqlite.tables.ledger import IssuedStatement
 from yakkan_sqlite.tables.metering import Reading
+from yakkan_sqlite.verifying import digest
 from yakkan_sqlite.writing import OpenChange
 from yakkan_tariffs.bill import Item
 from yakkan_tariffs.figures import WHEELING

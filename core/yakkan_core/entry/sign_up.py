@@ -15,10 +15,10 @@ from yakkan_core.intake.columns import Column
 from yakkan_core.parsing import values
 from yakkan_core.refusal import Fault, Refused, refusal
 from yakkan_sqlite import identity
-from yakkan_sqlite.journal import digest
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.contracts import Customer
 from yakkan_sqlite.tables.journal import Issuer
+from yakkan_sqlite.verifying import digest
 
 _OF_CUSTOMER = {column.name: column for column in CUSTOMERS.columns if column.listed}
 _OF_CONTRACT = {column.name: column for column in CONTRACTS.columns if column.listed}

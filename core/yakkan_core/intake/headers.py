@@ -12,8 +12,8 @@ from yakkan_core.messages import section
 from yakkan_core.parsing.spellings import folded, gist, is_unit, listed, meanings
 from yakkan_core.parsing.values import Number
 from yakkan_core.refusal import refusal
-from yakkan_sqlite.journal import digest
 from yakkan_sqlite.tables.journal import Setting
+from yakkan_sqlite.verifying import digest
 
 # The column in which a file of rejected rows says why.
 REASON = "yakkan_reason"

@@ -4,9 +4,9 @@ from collections import Counter
 
 from yakkan_core.intake.columns import Row
 from yakkan_core.intake.entry import Entry
-from yakkan_sqlite.journal import digest
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.record import Record
+from yakkan_sqlite.verifying import digest
 
 
 def id_of(*facts: object) -> str:

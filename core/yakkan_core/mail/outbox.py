@@ -20,12 +20,12 @@ from yakkan_core.intake.entry import batches
 from yakkan_core.invoicing.review import CorrectionDue, corrections_due
 from yakkan_core.messages import Note, in_both, note
 from yakkan_core.parsing import values
-from yakkan_sqlite.journal import digest
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.invoices import Invoice, IssuedBill, Void
 from yakkan_sqlite.tables.ledger import IssuedStatement
 from yakkan_sqlite.tables.mail import Mail
 from yakkan_sqlite.tables.relations import Letter
+from yakkan_sqlite.verifying import digest
 
 INVOICE_KINDS = (*FOR_PURCHASE, *FOR_PURCHASE.values())
 

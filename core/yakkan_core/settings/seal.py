@@ -2,10 +2,10 @@
 
 from base64 import b64decode, b64encode
 
-from yakkan_sqlite.journal import digest
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.invoices import Exhibit
 from yakkan_sqlite.tables.journal import Setting
+from yakkan_sqlite.verifying import digest
 from yakkan_sqlite.writing import OpenChange
 
 

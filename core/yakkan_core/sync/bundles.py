@@ -10,6 +10,7 @@ from yakkan_core.sync.folder import BUNDLE
 from yakkan_sqlite import journal
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.journal import Change, Content
+from yakkan_sqlite.verifying import digest
 
 LARGEST_BODY = 16 << 20
 
@@ -43,7 +44,7 @@ def _content_of(store: Store, header: journal.Header) -> Iterator[bytes]:
             wanted = set(hashes[at : at + 500])
             bodies = [one.body for one in store.find(Content, hash=wanted)]
             # Sent as it is, the folder would seem to hold a change that nobody can apply.
-            if set(map(journal.digest, bodies)) != wanted:
+            if set(map(digest, bodies)) != wanted:
                 raise store.troubled("damaged")
             yield from bodies
 

@@ -9,10 +9,10 @@ from yakkan_core.messages import note
 from yakkan_core.replica.clashes import field_clashes
 from yakkan_core.sync.sides import Conflict, Side, author_of
 from yakkan_sqlite.applying import Values
-from yakkan_sqlite.journal import digest
 from yakkan_sqlite.past import Past
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.closing import Closing
+from yakkan_sqlite.verifying import digest
 from yakkan_sqlite.writing import OpenChange
 
 

@@ -32,6 +32,7 @@ from yakkan_core.sync.folder import BUNDLE, STATE, Folder, Listed
 from yakkan_sqlite import identity, journal
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.journal import Change, KnownBundle
+from yakkan_sqlite.verifying import digest
 
 _OUR_BUNDLE = re.compile(rf"[0-9a-f]{{16}}-[0-9a-f]{{16}}\{BUNDLE}")
 
@@ -196,7 +197,7 @@ def _states(folder: Folder, seal: Seal) -> dict[str, State]:
 
 
 def _remember(store: Store, listed: Listed, bundle: Bundle) -> KnownBundle:
-    changes = " ".join(map(journal.digest, bundle.changes))
+    changes = " ".join(map(digest, bundle.changes))
     known = (listed.name, listed.seen, changes, " ".join(bundle.needs))
     store.sql_many("INSERT OR REPLACE INTO known_bundle VALUES (?, ?, ?, ?)", [known])
     return KnownBundle(name=listed.name, seen=listed.seen, changes=changes, needs=known[3])

@@ -18,6 +18,7 @@ from yakkan_sqlite.applying import Edit, Key
 from yakkan_sqlite.shapes import Plain, plain, record_kinds, shape_of
 from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.journal import Change
+from yakkan_sqlite.verifying import digest
 
 KINDS = tuple(sorted(record_kinds()))
 TOOK_EFFECT = "took_effect"
@@ -144,7 +145,7 @@ def _stamps(store: Store) -> list[str]:
 
 
 def _digest(stamps: Sequence[str]) -> str:
-    return journal.digest(",".join(stamps).encode())[:16]
+    return digest(",".join(stamps).encode())[:16]
 
 
 def _resumed(store: Store, after: Cursor, stamps: Sequence[str]) -> Cursor:

@@ -1,6 +1,7 @@
 import os
 import shutil
 import sqlite3
+import sys
 from contextlib import closing
 from types import SimpleNamespace
 
@@ -219,9 +220,11 @@ def test_issuing_backs_up_once_a_day_and_warns_when_space_is_short(clerk, monkey
     assert [one.code for one in issue(clerk).warnings] == ["NO_BACKUP"]
 
 
-@pytest.fixture
-def first_of_the_day(clerk):
+@pytest.fixture(params=["small", "large"])
+def first_of_the_day(clerk, request, monkeypatch):
     """A July bill is ready, and the day has no backup yet. Gives the folder of backups."""
+    if request.param == "large":
+        monkeypatch.setattr(copying, "WORTH_A_VERIFIER", 0)
     read(clerk, 100, "2026-07")
     clerk.prepares("2026-07")
     shutil.rmtree(folder := copying.backups_folder(clerk.book.path))
@@ -242,6 +245,18 @@ def test_nothing_is_issued_if_the_days_backup_finds_damage(clerk, first_of_the_d
     before = clerk.book.revision()
     assert refused(issue_invoices, clerk.book, "2026-07") == "fault.book_damaged"
     assert (clerk.book.revision(), list(first_of_the_day.iterdir())) == (before, [])
+
+
+@pytest.mark.parametrize("first_of_the_day", ["large"], indirect=True)
+@pytest.mark.parametrize(("python", "verified_here"), [(None, 0), ("no-python", 1)])
+def test_a_large_backup_is_verified_here_only_if_no_other_process_could(
+    clerk, first_of_the_day, monkeypatch, python, verified_here
+):
+    verified, verify = [], copying.damage_in
+    monkeypatch.setattr(copying, "damage_in", lambda copy: verified.append(copy) or verify(copy))
+    monkeypatch.setattr(sys, "executable", python or sys.executable)
+    assert issue(clerk, "2026-07").warnings == []
+    assert (len(verified), len(list(first_of_the_day.iterdir()))) == (verified_here, 1)
 
 
 def test_a_copy_that_fails_midway_only_warns(clerk, first_of_the_day, monkeypatch):
