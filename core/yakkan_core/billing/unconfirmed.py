@@ -132,6 +132,12 @@ class FigureHolds:
         self._units = cache(partial(units_on, self._rates))
         self._answer = cache(self._doubts)
 
+    def may_hold(self) -> bool:
+        """False if no draft of the month can be held, which is quicker to ask than `among`."""
+        items = [item_from(item.body) for item in self._book.store.find(DraftItem)]
+        units = units_in_use(self._book, self._month)
+        return bool(_doubts(self._rates.figures, self._month, items, units, None))
+
     def among(self, bills: Sequence[BillView], issued: Sequence[BillView] = ()) -> list[HeldView]:
         """`issued` are the bills that these correct. What they were issued with is let be."""
         basis_of = unit_bases(self._book, self._month, [bill.contract for bill in bills])

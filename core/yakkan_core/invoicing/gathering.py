@@ -92,6 +92,7 @@ class Gatherer:
         self._book, self._month, self._day = book, month, day
         self._read_through, self._holders = read_through, holders
         self._figure_holds = FigureHolds(book, month)
+        self._figures_may_hold = self._figure_holds.may_hold()
         self._is_purchase = cache(catalogue_of(book.store).is_purchase)
 
     def gather(self, customers: list[str], contracts: list[str]) -> Gathered:
@@ -118,8 +119,9 @@ class Gatherer:
         held += _issued_elsewhere(book, month, bills)
         held += _addressee_disputed(book, bills)
         held += held_by_clerk(book.store, month, bills)
-        already = {view.contract for view in held}
-        held += self._figure_holds.among([bill for bill in bills if bill.contract not in already])
+        if self._figures_may_hold:
+            already = {view.contract for view in held}
+            held += self._figure_holds.among([one for one in bills if one.contract not in already])
         waiting = list_held(book, month, unbilled, waiting=True) if unbilled else []
         accounts = self._by_account(bills, [*held, *waiting])
         held, waiting = (
