@@ -6,8 +6,8 @@ from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from itertools import compress, repeat
-from operator import attrgetter, is_not
+from itertools import repeat
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
@@ -63,8 +63,8 @@ class _Terms(NamedTuple):
     plan_today: Plan
 
 
-# A bill's contract as its period ends, its terms, and the items of its lines.
-_Prepared = tuple[Contract, _Terms, tuple[Item, ...]]
+# A bill's contract as its period ends, its terms, the items of its lines, and what it states.
+_Prepared = tuple[Contract, _Terms, tuple[Item, ...], Mapping[str, object]]
 
 
 class DocumentWriter:
@@ -102,14 +102,16 @@ class DocumentWriter:
         self._placements = Placements(store, codes)
         opening = min((bill.first_day for bill in bills), default=self.day)
         readings = store.find(Reading, col(Reading.since) >= opening, contract=codes)
-        self._readings = {(one.contract, one.since): one for one in readings}
+        keys = ((one.contract, one.since) for one in readings)
+        self._readings = dict(zip(keys, _stated(readings), strict=True))
         self._history = usage_before(store, bills)
         self._contracts: dict[str, list[str]] = {}
         self._prepared: dict[tuple[str, str, date], _Prepared] = {}
-        for bill, items in zip(bills, self._items.of(bills), strict=True):
-            site = self._placements.on(bill.contract, bill.last_day)
+        sites = [self._placements.on(bill.contract, bill.last_day) for bill in bills]
+        each = zip(bills, sites, self._items.of(bills), _stated(sites), strict=True)
+        for bill, site, items, stated in each:
             terms = self._terms(bill.plan, bill.first_day, site.area, site.voltage)
-            self._prepared[bill.contract, bill.month, bill.first_day] = site, terms, items
+            self._prepared[bill.contract, bill.month, bill.first_day] = site, terms, items, stated
 
     def write(self) -> list[Invoice]:
         """Return the documents that were added, in the order of their serial numbers."""
@@ -246,15 +248,14 @@ class DocumentWriter:
 
     def frozen(self, payer: Payer, bill: BillView, why: Sequence[object] = ()) -> Row:
         """A bill as an `IssuedBill` keeps it, but for its document and revision."""
-        site, (plan, area, voltage, _), items = self._of(bill)
+        site, (plan, area, voltage, _), items, stated = self._of(bill)
         rule, month, close = self._rule(payer, plan.payment), bill.month, bill.last_day + DAY
         has_excess = "excess" in self._exhibited(items)
         excess = int(self._items.charged_for(bill, "excess")) if has_excess else 0
         schedule = self._schedules.of(site, plan)
-        reading = self._readings.get((bill.contract, bill.first_day))
         inputs = {
-            "contract": _stated(site),
-            "reading": _stated(reading) if reading else {},
+            "contract": stated,
+            "reading": self._readings.get((bill.contract, bill.first_day), {}),
             "history": self._history.get((bill.contract, month), {}),
             "why": why,
             "next_reading": self._next_reading(schedule, site.end, close),
@@ -321,8 +322,16 @@ def _next_reading(schedule: Schedule, end: date | None, close: date) -> date | N
     return None if end and end < day else day
 
 
-def _stated(record: Any) -> Mapping[str, object]:
-    fields = compress(zip(record._fields, record, strict=True), map(is_not, record, repeat(None)))
-    stated = {name: held if type(held) in AS_STORED else plain(held) for name, held in fields}
-    del stated["version"], stated["contract"]
-    return stated
+def _stated(records: Sequence[Any]) -> list[Mapping[str, object]]:
+    """What each record of one table states, as JSON holds it. Most columns are blank throughout."""
+    columns = {
+        name: column if set(map(type, column)) <= AS_STORED else list(map(plain, column))
+        for name, column in zip(
+            records[0]._fields if records else (), zip(*records, strict=True), strict=True
+        )
+        if name not in ("version", "contract") and column.count(None) < len(records)
+    }
+    rows = list(map(dict, map(zip, repeat(columns), zip(*columns.values(), strict=True))))
+    if any(None in column for column in columns.values()):
+        return [{name: held for name, held in row.items() if held is not None} for row in rows]
+    return rows
