@@ -6,7 +6,8 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, S
 from contextlib import contextmanager
 from datetime import date
 from decimal import Decimal
-from itertools import filterfalse
+from itertools import filterfalse, repeat
+from operator import add
 from typing import Any
 
 from yakkan_cli.streams import plain_streams
@@ -65,10 +66,12 @@ def print_table(
     columns = []
     for name, (head, *held) in zip(fields, zip(heads, *rows, strict=True), strict=True):
         cells = [head, *_cells(held)]
-        lengths = _widths(set(cells), cell_len)
-        width, pad = max(lengths.values()), str.rjust if name in right else str.ljust
-        padded = {cell: pad(cell, width - length + len(cell)) for cell, length in lengths.items()}
-        columns.append(map(padded.__getitem__, cells))
+        surplus = _surplus_widths(cells, cell_len)
+        width, pad = (
+            max(map(add, map(len, cells), surplus)),
+            str.rjust if name in right else str.ljust,
+        )
+        columns.append(map(pad, cells, map(width.__sub__, surplus)))
     print("\n".join(map(str.rstrip, map("  ".join, zip(*columns, strict=True)))))
 
 
@@ -82,14 +85,18 @@ def _cells(column: list[Any]) -> Iterable[str]:
     return map(_cell, column)
 
 
-def _widths(cells: set[str], cell_len: Callable[[str], int]) -> dict[str, int]:
-    """Each character is measured once, unless one of no width may join others into an emoji."""
-    widths = {cell: len(cell) for cell in cells}
-    wide = list(filterfalse(str.isascii, cells))
+def _surplus_widths(cells: list[str], cell_len: Callable[[str], int]) -> list[int]:
+    """How much wider each cell is than it is long.
+
+    Each character is measured once, unless one of no width may join others into an emoji.
+    """
+    wide = set(filterfalse(str.isascii, cells))
     sizes = {character: cell_len(character) for character in set("".join(wide))}
     if 0 in sizes.values():
-        return widths | {cell: cell_len(cell) for cell in wide}
-    return widths | {cell: sum(map(sizes.__getitem__, cell)) for cell in wide}
+        surplus = {cell: cell_len(cell) - len(cell) for cell in wide}
+    else:
+        surplus = {cell: sum(map(sizes.__getitem__, cell)) - len(cell) for cell in wide}
+    return list(map(surplus.get, cells, repeat(0)))
 
 
 def print_rows(

@@ -25,7 +25,7 @@ class Holders:
 
     def behind(self, customers: Iterable[str]) -> dict[str, str]:
         """Each code whose records these customers now hold, and which of them does."""
-        wanted = set(customers)
+        wanted = dict.fromkeys(customers)  # in their order, in which SQLite finds them sooner
         if not self._successors:
             return dict(zip(wanted, wanted, strict=True))
         held = {code: self.of(code) for code in (*wanted, *self._successors)}

@@ -98,7 +98,7 @@ def ledgers_of(
         store.catch_up()
         holder_of = Holders(store, held_on or as_of).behind(customers)
         replayed = _not_in_tables(store, holder_of, as_of, hindsight)
-        kept = set(holder_of.values()) - replayed
+        kept = [holder for holder in dict.fromkeys(holder_of.values()) if holder not in replayed]
         found = rewound(store, kept, as_of)
         ledgers = {customer: found.get(customer) or Ledger() for customer in customers}
         for code, kind, day, yen in store.sql(_OF_KINDS, as_json(list(holder_of)), _DEPOSIT_KINDS):
@@ -120,7 +120,8 @@ def _not_in_tables(
 ) -> set[str]:
     """Return the holders for whom a later succession, undoing or recovery has changed the past."""
     at_last = Holders(store, date.max).behind(holder_of.values())
-    holders = {holder for _, holder in holder_of.items() ^ at_last.items()}
+    moved = () if at_last == holder_of else holder_of.items() ^ at_last.items()
+    holders = {holder for _, holder in moved}
     if as_of < date.max and store.sql(_ANY_LATER, as_of):
         later = dict(store.sql(_LATER, as_json(list(holder_of)), as_of))
         holders |= {holder_of[code] for code, undid in later.items() if undid and not hindsight}
