@@ -87,7 +87,8 @@ def refs_in(text: str) -> list[str]:
     return _REF.findall(text)
 
 
-@dataclass(frozen=True, slots=True)
+# Not frozen, which would make it three times as slow to build.
+@dataclass(slots=True)
 class Billed:
     """Whose period it is."""
 
@@ -134,7 +135,7 @@ class Billed:
         }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class BillView(Billed):
     kwh: int
     total: int
@@ -169,7 +170,7 @@ class BillView(Billed):
         return bill
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class HeldView(Billed):
     """A bill that is held, or that only waits for a reading that is not yet expected."""
 

@@ -195,6 +195,7 @@ def _add_documents(
         [bill for account in accounts.values() for bill in account.ready + account.bought],
     )
     unnamed, issued = nameless_among(document_writer.payers.customers), list[BillView]()
+    invoiced = {}
     for payer, account in sorted(accounts.items()):
         if account.bought and payer[0] in unnamed:
             run.held += [bill.held_for(unnamed[payer[0]]) for bill in account.bought]
@@ -212,8 +213,9 @@ def _add_documents(
             if payer[0] in unnamed:
                 _hold_charges(book, run, payer, day, unnamed[payer[0]])
             else:
-                _invoice(document_writer, month, payer, account)
+                invoiced[payer] = account
                 issued += account.ready
+    _invoice(document_writer, month, invoiced)
     return [(bill.contract, bill.total) for bill in issued]
 
 
@@ -245,15 +247,22 @@ def _take_in(run: IssueRun, late: IssueRun, bills: list[tuple[str, int]]) -> Non
             run.warnings.append(note(key, month=late.month, count=len(codes), contracts=shown))
 
 
-def _invoice(document_writer: DocumentWriter, month: str, payer: Payer, account: Account) -> None:
-    account.extras += document_writer.fees(payer, month, account.ready, account.extras)
-    sums = document_writer.sums(month, account.ready, account.extras)
-    due = document_writer.due(payer, account.ready)
-    document = document_writer.document(
-        payer, "invoice", document_writer.tax_rate(month), account.extras, due=due, **sums
-    )
-    frozen = [document_writer.frozen(payer, bill) for bill in account.ready]
-    document_writer.add_bills(document, frozen, revision=0)
+def _invoice(document_writer: DocumentWriter, month: str, accounts: dict[Payer, Account]) -> None:
+    """Take each step for all the accounts before the next, while its code is in the cache."""
+    each = accounts.items()
+    for payer, account in each:
+        account.extras += document_writer.fees(payer, month, account.ready, account.extras)
+    sums = [document_writer.sums(month, account.ready, account.extras) for _, account in each]
+    dues = [document_writer.due(payer, account.ready) for payer, account in each]
+    documents = [
+        document_writer.document(
+            payer, "invoice", document_writer.tax_rate(month), account.extras, due=due, **summed
+        )
+        for (payer, account), due, summed in zip(each, dues, sums, strict=True)
+    ]
+    for (payer, account), document in zip(each, documents, strict=True):
+        frozen = [document_writer.frozen(payer, bill) for bill in account.ready]
+        document_writer.add_bills(document, frozen, revision=0)
 
 
 def _purchase(
