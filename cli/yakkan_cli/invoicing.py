@@ -28,6 +28,7 @@ from yakkan_core.messages import say, text
 if TYPE_CHECKING:
     from yakkan_core.billing.views import HeldView
     from yakkan_core.documents.views import InvoiceView
+    from yakkan_core.invoicing.issue import IssueRun
     from yakkan_core.printing.runs import PrintRun
 
 commands = typer.Typer()
@@ -74,16 +75,25 @@ def issue(
     dry_run: DryRun = False,
     as_json: Json = False,
 ) -> None:
+    from yakkan_core.billing.batches import collector_paused
     from yakkan_core.invoicing.issue import issue_invoices
 
     book = open_book(context)
-    with progress_bar("cli.issue.progress") as progress:
-        run = issue_invoices(
-            *(book, month, day, customer, read_through, release, extras_alone),
-            dry_run=dry_run,
-            progress=progress,
-            month_only=month_only,
-        )
+    with collector_paused():  # until the run, which holds every invoice, is gone
+        with progress_bar("cli.issue.progress") as progress:
+            run = issue_invoices(
+                *(book, month, day, customer, read_through, release, extras_alone),
+                dry_run=dry_run,
+                progress=progress,
+                month_only=month_only,
+            )
+        _print_issued(run, as_json)
+        status = HELD if run.held else 0
+        del run
+    raise typer.Exit(status)
+
+
+def _print_issued(run: "IssueRun", as_json: bool) -> None:
     for warning in run.warnings:
         tell(text("cli.warning", message=say(warning)))
     if as_json:
@@ -101,7 +111,7 @@ def issue(
                 "left_behind": [bill._asdict() for bill in run.left_behind],
                 "still_held": [held.as_json() for held in run.still_held],
                 "billed_before": sorted(run.billed_before),
-                "dry_run": dry_run,
+                "dry_run": run.dry_run,
                 "preview": run.preview and run.preview.as_json(),
             }
         )
@@ -117,9 +127,8 @@ def issue(
             print(run.purchases_in_words())
         for line in run.preview.lines() if run.preview and run.invoices else ():
             print(line)
-    if dry_run:
+    if run.dry_run:
         tell(text("cli.import.dry"))
-    raise typer.Exit(HELD if run.held else 0)
 
 
 _PRINTED = ("paper", "email", "void", "withheld", "merged", "mailing_list")

@@ -6,7 +6,6 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from functools import cache
-from operator import attrgetter
 from pathlib import Path
 from types import NoneType
 from typing import Any, TypeVar, cast
@@ -30,6 +29,7 @@ from sqlalchemy.util import LRUCache
 from sqlmodel import SQLModel
 
 from yakkan_sqlite import locks
+from yakkan_sqlite.remembered import Remembered
 from yakkan_sqlite.shapes import plain, shape_of
 
 M = TypeVar("M", bound=SQLModel)
@@ -292,9 +292,9 @@ class Store:
             ):
                 return []
         if not (conditions or order_by or offset) and limit is None and None not in equal.values():
-            known = getattr(self._thread, "remembered", {}).get(model)
+            known: Remembered | None = getattr(self._thread, "remembered", {}).get(model)
             if known is not None and tuple(equal) == shape.key:
-                return self._recalled(model, known, equal[shape.key[0]])
+                return known.find(*equal.values())
             return shape.read(self._run_prepared(model, equal, counting=False))
         query = select(shape.table).where(*conditions)
         query = query.order_by(*order_by, *shape.table.primary_key).limit(limit).offset(offset)
@@ -310,20 +310,18 @@ class Store:
         Each table's key must be one column of text, and nothing within may write to them.
         """
         with self.reading():
-            self._thread.remembered = {model: {} for model in models}
+            self._thread.remembered = {model: self._remembered(model) for model in models}
             try:
                 yield
             finally:
                 self._thread.remembered = {}
 
-    def _recalled(self, model: type[M], known: dict[Any, M | None], keys: Any) -> list[M]:
+    def _remembered(self, model: type[SQLModel]) -> Remembered:
         shape = shape_of(model)
-        wanted: set[Any] = set(keys) if isinstance(keys, list | set) else {keys}
-        if unread := wanted.difference(known):
-            rows = shape.read(self._run_prepared(model, {shape.key[0]: unread}, counting=False))
-            known |= dict.fromkeys(unread)
-            known.update(zip(map(attrgetter(*shape.key), rows), rows, strict=True))
-        return [row for key in sorted(wanted - {None}) if (row := known[key])]
+        (key,) = shape.key
+        return Remembered(
+            key, lambda keys: shape.read(self._run_prepared(model, {key: keys}, False))
+        )
 
     def _run_prepared(
         self, model: type[SQLModel], equal: dict[str, object], counting: bool

@@ -22,6 +22,9 @@ SELECT json_group_array(json_array(contract, kwh)) FROM (
     AND invoice NOT IN (SELECT invoice FROM void)
   GROUP BY contract, revision, invoice ORDER BY contract, revision, invoice)
 """
+_WITH_BILLS = (
+    "SELECT value FROM json_each(?) WHERE EXISTS (SELECT 1 FROM issued_bill WHERE month = value)"
+)
 
 
 def usage_before(store: Store, bills: Sequence[Billed]) -> dict[tuple[str, str], dict[str, int]]:
@@ -42,7 +45,7 @@ def usage_before(store: Store, bills: Sequence[Billed]) -> dict[tuple[str, str],
         month: [shift(month, back) for back in range(-MONTHS, 0)]
         for month in {bill.month for bill in bills}
     }
-    for month in sorted(set[str]().union(*years.values())):
+    for (month,) in store.sql(_WITH_BILLS, as_json(sorted(set[str]().union(*years.values())))):
         for contract, kwh in from_json(store.sql(_ISSUED, month, codes)[0][0]):
             issued[contract][month] = kwh
     whole = {month: set(year) for month, year in years.items()}
@@ -57,7 +60,7 @@ def usage_before(store: Store, bills: Sequence[Billed]) -> dict[tuple[str, str],
                 back = 1 + (days * 10 + _DAYS_IN_TEN_MONTHS // 2) // _DAYS_IN_TEN_MONTHS
                 used[shift(bill.month, -back)] = kwh
         used |= issued[bill.contract]
-        year = years[bill.month]
+        year = years[bill.month] if used else ()
         history[bill.contract, bill.month] = {month: used[month] for month in year if month in used}
     return history
 

@@ -6,8 +6,8 @@ from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
 from functools import cache
-from itertools import repeat
-from operator import attrgetter
+from itertools import compress, repeat
+from operator import attrgetter, is_
 from typing import Any, NamedTuple
 
 from pydantic_core import to_json
@@ -332,6 +332,7 @@ def _stated(records: Sequence[Any]) -> list[Mapping[str, object]]:
         if name not in ("version", "contract") and column.count(None) < len(records)
     }
     rows = list(map(dict, map(zip, repeat(columns), zip(*columns.values(), strict=True))))
-    if any(None in column for column in columns.values()):
-        return [{name: held for name, held in row.items() if held is not None} for row in rows]
+    for name, column in columns.items():
+        for row in compress(rows, map(is_, column, repeat(None))):
+            del row[name]
     return rows

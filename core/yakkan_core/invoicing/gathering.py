@@ -6,6 +6,8 @@ from datetime import date
 from functools import cache
 from typing import NamedTuple
 
+from pydantic_core import to_json
+
 from yakkan_core.billing.bills import list_bills, list_held
 from yakkan_core.billing.unconfirmed import FigureHolds
 from yakkan_core.billing.views import BillView, HeldView
@@ -185,7 +187,8 @@ ON contract = json_extract(value, '$[0]') AND close > json_extract(value, '$[1]'
 
 def _issued_elsewhere(book: Book, month: str, bills: list[BillView]) -> Iterator[HeldView]:
     """Days that another month's invoice has charged are never charged again."""
-    reached = book.store.sql(_REACHED, as_json([(bill.contract, bill.first_day) for bill in bills]))
+    openings = to_json([(bill.contract, bill.first_day) for bill in bills]).decode()
+    reached = book.store.sql(_REACHED, openings)
     near = months_through(shift(month, -3), shift(month, 3))
     issued = revisions_of(book.store, [contract for (contract,) in reached], near)
     standing: dict[str, list[IssuedBill]] = {}
