@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from yakkan_cli.arguments import HELD, AnyMonth, Json, Month, Pairs, flag, open_book, pairs_in
-from yakkan_cli.console import print_json, print_table, progress_bar, tell
+from yakkan_cli.console import MOST_LISTED, print_json, print_table, progress_bar, tell
 from yakkan_cli.edits import edited
 from yakkan_cli.pricing import print_figures
 from yakkan_core.messages import say, text
@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from yakkan_core.book import Book
 
 commands = typer.Typer()
-# More than a terminal keeps. Held bills and warnings are always listed.
-_MOST_LISTED = 5000
 
 
 @commands.command(help=text("cli.bill"))
@@ -66,7 +64,7 @@ def print_month(book: "Book", run: "MonthRun", chosen: list[str] | None = None) 
     if chosen:
         for one in list_bills(*within):
             print(explain(one))
-    elif run.bills > _MOST_LISTED:
+    elif run.bills > MOST_LISTED:
         print(text("cli.bill.unlisted", month=run.month))
     elif run.bills:
         bought = purchase_plans(book)

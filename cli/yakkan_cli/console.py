@@ -16,6 +16,9 @@ from yakkan_core.messages import is_known, text
 from yakkan_core.output.control_characters import spelled_out
 from yakkan_core.refusal import Fault
 
+# More than a terminal keeps. Held bills and warnings are always listed.
+MOST_LISTED = 5000
+
 
 def tell(message: str) -> None:
     print(message, file=sys.stderr)

@@ -22,7 +22,7 @@ from yakkan_cli.arguments import (
     open_book,
     yen_option,
 )
-from yakkan_cli.console import print_json, print_table, progress_bar, tell
+from yakkan_cli.console import MOST_LISTED, print_json, print_table, progress_bar, tell
 from yakkan_core.messages import say, text
 
 if TYPE_CHECKING:
@@ -116,7 +116,10 @@ def _print_issued(run: "IssueRun", as_json: bool) -> None:
             }
         )
     else:
-        print_invoices([*run.invoices, *run.purchases])
+        if len(run.invoices) + len(run.purchases) > MOST_LISTED and not run.dry_run:
+            print(text("cli.issue.unlisted", month=run.month))
+        else:
+            print_invoices([*run.invoices, *run.purchases])
         _print_held(run.held)
         for one in run.deferred:
             payer = f"{one.customer} {one.account}".strip()

@@ -31,10 +31,11 @@ def read_half_hours(sheets: Iterable[Worksheet]) -> None:
         if sheet.usage.half_hours and first < close:
             metered.append(sheet)
             periods.append(sheet.usage.half_hours.between(first, close))
-    for sheet, days, totals in zip(metered, periods, periods and totals_of(periods), strict=True):
-        if totals[1] >= 0:
-            sheet.watt_hours = days
-            sheet.least, sheet.peak, sheet.summed = totals
+    for sheet, days, (least, peak, summed) in zip(
+        metered, periods, totals_of(periods), strict=True
+    ):
+        if peak >= 0:
+            sheet.watt_hours, sheet.least, sheet.peak, sheet.summed = days, least, peak, summed
 
 
 def settle_kwh(sheet: Worksheet) -> None:

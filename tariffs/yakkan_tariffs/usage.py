@@ -1,6 +1,6 @@
 """What the meter said about one period."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -27,11 +27,13 @@ def kw_of(half_hour: Integer) -> Decimal:
     return kwh_of(2 * int(half_hour))
 
 
-def totals_of(periods: Sequence[WattHours]) -> Iterator[tuple[int, int, int]]:
+def totals_of(periods: Sequence[WattHours]) -> Iterable[tuple[int, int, int]]:
     """Each period's lowest half-hour, its highest, and their sum. None may be empty.
 
     They are laid end to end, because a call to numpy costs more than a month of its work.
     """
+    if not periods:
+        return ()
     laid = np.concatenate(periods).ravel()
     starts = np.cumsum([0, *(days.size for days in periods[:-1])])
     return zip(

@@ -124,7 +124,7 @@ def _body(bill: Bill, items: dict[str, Item]) -> str:
         lines.append((*stored, *map(tuple, line.notes)) if line.notes else stored)
     facts = {name: str(value) for name, value in bill.facts.items()}
     # Plain tuples, since a named one takes four times as long to write.
-    notes = bill.notes and list(map(tuple, bill.notes))
+    notes = [*map(tuple, bill.notes)] if bill.notes else ()
     return to_json({"lines": lines, "facts": facts, "notes": notes}).decode()
 
 

@@ -322,7 +322,7 @@ def _next_reading(schedule: Schedule, end: date | None, close: date) -> date | N
     return None if end and end < day else day
 
 
-def _stated(records: Sequence[Any]) -> list[Mapping[str, object]]:
+def _stated(records: Sequence[Any]) -> list[Row]:
     """What each record of one table states, as JSON holds it. Most columns are blank throughout."""
     columns = {
         name: column if set(map(type, column)) <= AS_STORED else list(map(plain, column))

@@ -2,6 +2,7 @@
 
 from decimal import Decimal
 
+import numpy as np
 import pytest
 
 from tests.tariffs.books import demand, half_hours, prices, round_figures
@@ -12,6 +13,7 @@ from yakkan_core.billing.outcomes import rated
 from yakkan_core.catalogue.rates import rates_of
 from yakkan_core.metering.peaks import load_peaks
 from yakkan_sqlite.tables.contracts import Contract
+from yakkan_tariffs.usage import totals_of
 
 UNLIKE = [
     {},
@@ -36,6 +38,45 @@ def test_contracts_that_differ_in_one_thing_are_each_billed_as_if_alone(clerk):
     alone = [row for code in codes for row in Rater(store).batch("2026-06", [code]).rows]
     assert Rater(store).batch("2026-06", codes).rows == alone
     assert len({bill.total for bill in list_bills(clerk.book, "2026-06")}) == len(UNLIKE)
+
+
+def test_half_hours_that_are_summed_together_stay_each_contracts_own(clerk):
+    round_figures(clerk)
+    codes = [f"H-{at}" for at in range(7)]
+    for code in codes:
+        clerk.contract(code, start="2026-06-02" if code == "H-4" else "2026-04-12")
+    # The first and last half-hours are where a wrong boundary would show.
+    ends = {"2026-05-12 00:00": 1, "2026-06-11 23:30": 2}
+    half_hours(clerk, "2026-05-01", "2026-06-20", "0.1", but=ends, contract="H-0")
+    half_hours(clerk, "2026-05-12", "2026-06-11", "0.1", contract="H-1")
+    clerk.reading("H-2", "2026-05-12", "2026-06-12", kwh=260)
+    half_hours(clerk, "2026-05-01", "2026-05-12", "0.1", contract="H-2")
+    half_hours(clerk, "2026-05-12", "2026-06-12", 0, but={"2026-05-12 00:00": 90}, contract="H-3")
+    half_hours(clerk, "2026-06-02", "2026-06-12", "0.25", contract="H-4")
+    half_hours(clerk, "2026-05-12", "2026-06-12", "0.2", contract="H-6")
+    store = clerk.book.store
+    alone = [row for code in codes for row in Rater(store).batch("2026-06", [code]).rows]
+    assert Rater(store).batch("2026-06", codes).rows == alone
+    # 1,486 × 0.1 + 3 = 151.6; the reading; 480 × 0.25; 1,488 × 0.2 = 297.6.
+    assert {bill.contract: bill.kwh for bill in list_bills(clerk.book, "2026-06")} == {
+        "H-0": 152,
+        "H-2": 260,
+        "H-4": 120,
+        "H-6": 298,
+    }
+    assert {held.contract: held.reasons[0].code for held in list_held(clerk.book, "2026-06")} == {
+        "H-1": "MISSING_HALF_HOURS",
+        "H-3": "IMPLAUSIBLE_VALUE",
+        "H-5": "MISSING_READING",
+    }
+
+
+def test_a_month_of_more_watt_hours_than_32_bits_hold_is_summed_whole():
+    days = np.full((31, 48), 2_000_000, np.int32)
+    assert list(totals_of([days, days[:1] - 1])) == [
+        (2_000_000, 2_000_000, 2_976_000_000),
+        (1_999_999, 1_999_999, 95_999_952),
+    ]
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import json
 import shutil
 
 from tests.core.money import charge, household, issue, on, pay, post, read
+from tests.support import yakkan
 from yakkan_core.billing.bills import list_bills
 from yakkan_core.billing.views import refs_in
 from yakkan_core.book import Book
@@ -53,6 +54,19 @@ def test_customers_issued_together_get_what_each_would_get_alone(clerk, tmp_path
     assert [to_pay[code] for code in ("C-1", "C-4", "C-5", "C-7")] == [10352, 10572, 4352, 5176]
     # Ten days on is a Saturday.
     assert [row[2] for row in together[2:4]] == ["2026-07-27", "2026-08-04"]
+
+
+def test_a_run_too_long_to_list_says_where_its_invoices_are(clerk, monkeypatch):
+    monkeypatch.setattr("yakkan_cli.invoicing.MOST_LISTED", 1)
+    for code in CUSTOMERS[:2]:
+        household(clerk, f"H{code}", customer=code)
+    clerk.prepares("2026-06")
+    command = ("--db", clerk.book.path, "issue", "--month", "2026-06", "--date", "2026-06-15")
+    assert "Y-000002" in yakkan(*command, "--dry-run").out
+    said = yakkan(*command).out
+    assert "yakkan invoices --month 2026-06" in said
+    assert "Y-000002" not in said
+    assert "10,352" in said  # 5,176 twice
 
 
 def test_text_that_looks_like_a_line_is_not_taken_for_one(clerk):
