@@ -210,6 +210,7 @@ def correct_and_close(office: Laptop) -> None:
     # A restore takes the payment away, and it is carried over with its key.
     office.run("backup earlier.db")
     office.run("graphql", PAYMENT)
+    office.run("post deposit --customer C-1 --amount 500 --date 2026-07-09")
     office.run("restore earlier.db")
     office.run("issuer --accept-loss --confirm")
     office.run("graphql", PAYMENT.replace("portal-1", "portal-2").replace("11480", "20"))

@@ -17,6 +17,7 @@ _KINDS = {
     "bill_hold": "A clerk's hold on a bill.",
     "call_note": "A note on a customer.",
     "carried_key": "An idempotency key that was kept through a restore.",
+    "carried_origin": "Where an entry that was kept through a restore was first made.",
     "charge": "A one-off charge or credit for the next invoice.",
     "closed": "The month that release 0.1.0 posted an entry to.",
     "closing": "The close of an accounting month.",

@@ -17,7 +17,7 @@ _UNREAD = {
     *("customer", "customer_change", "account", "succession", "call_note", "letter"),
     *("application", "occurrence"),
     *("wheeling_charge", "cost"),
-    *("issuer", "accounted", "carried_key"),
+    *("issuer", "accounted", "carried_key", "carried_origin"),
     *(
         "posting",
         "charge",

@@ -1,5 +1,6 @@
 """Whether two changes were made without knowledge of each other."""
 
+import json
 from typing import Any
 
 from yakkan_core.replica.lost_changes import CARRYING_ACTIONS
@@ -8,6 +9,7 @@ from yakkan_sqlite.shapes import plain, shape_of
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.journal import Change
 from yakkan_sqlite.tables.record import Record
+from yakkan_sqlite.tables.replicas import CarriedOrigin
 
 # The action that settles a conflict, as the journal names it.
 RESOLVE = "resolve"
@@ -49,6 +51,28 @@ def are_unchecked(store: Store, ours: str, theirs: str) -> bool:
     stamps = [*ours.split(","), *theirs.split(",")]
     carried = store.count(Change, stamp=stamps, action=list(CARRYING_ACTIONS))
     return bool(carried) or are_concurrent(store, ours, theirs)
+
+
+def are_strangers(store: Store, model: type[Record], ours: Any, theirs: Any) -> bool:
+    """Whether neither of two entries was checked against the other, carried over or not."""
+    versions = [decided_in(store, model, entry) for entry in (ours, theirs)]
+    origins = [store.get(CarriedOrigin, entry.id) for entry in (ours, theirs)]
+    if not any(origins):
+        return are_concurrent(store, *versions)
+    changes = [store.find(Change, stamp=version.split(",")) for version in versions]
+    for own, other in ((0, 1), (1, 0)):
+        if origin := origins[own]:
+            seen, made = json.loads(origin.seen), [*changes[other], origins[other]]
+            knew = any(seen.get(one.writer, 0) >= one.seq for one in made if one)
+        else:  # a change that is still open is not in the journal, and has seen everything
+            knew = not changes[own] or any(
+                (later.position or 0) > (earlier.position or 0) and _had_seen(store, later, earlier)
+                for later in changes[own]
+                for earlier in changes[other]
+            )
+        if knew:
+            return False
+    return True
 
 
 def decided_in(store: Store, model: type[Record], record: Any) -> str:

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from yakkan_core.messages import Note, note
+from yakkan_core.replica.origins import carry_origins, keep_sights
 from yakkan_core.replica.suspects import Suspects, keep_suspects
 from yakkan_sqlite import journal
 from yakkan_sqlite.applying import Edit, load_live
@@ -19,7 +20,10 @@ from yakkan_sqlite.tables.replicas import Accounted, CarriedKey
 from yakkan_sqlite.writing import OpenChange
 
 # Records of what happened outside the book, which no restore can take back.
-MONEY = ("request", "request_line", "posting", "receipt", "remittance", "payout", "payout_line")
+MONEY = (
+    *("request", "request_line", "posting", "receipt", "remittance", "payout", "payout_line"),
+    "carried_origin",
+)
 PAPER = (
     *("invoice", "issued_bill", "invoice_item", "exhibit", "void", "waiver", "charge", "letter"),
     *("agreement", "payment_receipt", "statement", "contract_letter", "mail"),
@@ -54,6 +58,7 @@ def record_lost_changes(replaced: Store, restored: Store) -> list[Header]:
         for mail in _made(restored, headers, "mail")["mail"]:
             journal.keep_content(restored, _message_of(replaced, mail))
         restored.set_local(_LOST, as_json(headers))
+        keep_sights(replaced, restored, {header.stamp for header in taken})
     return lost_changes(restored)
 
 
@@ -99,6 +104,15 @@ def _made(store: Store, lost: list[Header], *kinds: str) -> dict[str, list[dict[
 
 def postings_made_by(store: Store, header: Header) -> list[str]:
     return [row["id"] for row in _made(store, [header], "posting")["posting"]]
+
+
+def _limited_entries(store: Store, lost: list[Header]) -> Iterator[tuple[Header, str]]:
+    """The entries that were checked against others when they were made. A payment is not."""
+    for header in lost:
+        made = _made(store, [header], "posting", "remittance")
+        for row in (*made["posting"], *made["remittance"]):
+            if row.get("kind") != "payment":
+                yield header, row["id"]
 
 
 def lost_series(store: Store) -> set[str]:
@@ -160,6 +174,7 @@ def carry_over(change: OpenChange, kinds: Collection[str]) -> None:
         change.put(
             CarriedKey, (request | {"change": header.stamp, "posting": id} for id in postings)
         )
+    carry_origins(change, _limited_entries(store, lost) if "posting" in kinds else ())
     for writer, seq in {header.writer: header.seq for header in lost}.items():
         change.put(Accounted, [{"what": "carried", "writer": writer, "seq": seq}])
     if lost:

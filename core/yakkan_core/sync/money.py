@@ -12,7 +12,7 @@ from yakkan_core.contracts.holders import Holders
 from yakkan_core.ledger.movements import EFFECTS
 from yakkan_core.ledger.postings import write_posting, write_reversal
 from yakkan_core.messages import note, say
-from yakkan_core.replica.concurrency import are_concurrent, decided_in
+from yakkan_core.replica.concurrency import are_strangers
 from yakkan_core.sync.sides import Conflict, Side, author_of, side_of
 from yakkan_sqlite.shapes import Plain
 from yakkan_sqlite.store import Store, as_json
@@ -31,7 +31,8 @@ _RECEIPTS_OF = f"""AND id IN (SELECT receipt FROM posting WHERE id IN {_LISTED}
 # Two postings that draw on one debt, credit or deposit.
 _RIVALS = """
 SELECT DISTINCT min(ours.id, other.id), max(ours.id, other.id) FROM posting AS ours
-CROSS JOIN posting AS other ON other.customer = ours.customer AND other.version <> ours.version
+CROSS JOIN posting AS other ON other.customer = ours.customer AND other.id <> ours.id
+  AND (other.version <> ours.version OR ours.id IN (SELECT entry FROM carried_origin))
 WHERE CASE ours.kind
     WHEN 'refund' THEN other.kind = ours.kind
     WHEN 'write_off' THEN other.kind = ours.kind AND coalesce(other.invoice = ours.invoice, 1)
@@ -93,7 +94,7 @@ def unseen_rivals(
     query = _RIVALS if model is Posting else _REMITTED_TWICE
     for pair in sorted(map(list, _among(store, query, f"AND ours.id IN {_LISTED}", ids))):
         both: list[Any] = store.find(model, id=pair)
-        if are_concurrent(store, *(decided_in(store, model, rival) for rival in both)):
+        if are_strangers(store, model, *both):
             yield both
 
 

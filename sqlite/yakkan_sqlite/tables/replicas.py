@@ -23,3 +23,15 @@ class CarriedKey(Record, table=True):
     change: str = key()
     posting: str = key()
     request_hash: str
+
+
+class CarriedOrigin(Record, table=True):
+    """The change that first made a posting or a remittance, which a restore then took away."""
+
+    __tablename__ = "carried_origin"
+
+    entry: str = key()
+    writer: str
+    seq: int
+    # JSON: the last sequence number that it had seen of each writer.
+    seen: str

@@ -127,6 +127,6 @@ def test_a_new_kind_of_record_is_not_forgotten(exported):
     named_otherwise = {"agency", "call_note", "closed", "contract_change", "demand", "run", "void"}
     named_otherwise |= {"equipment", "reading_date", "spot_day", "terms_file", "wheeling_charge"}
     left_out = {"accounted", "confirmation", "exhibit", "filed_report", "issuer", "statement"}
-    left_out |= {"bank_stretch", "carried_key", "mail"}
+    left_out |= {"bank_stretch", "carried_key", "carried_origin", "mail"}
     unmatched = {kind for kind in record_kinds() if f"{kind}s" not in tables}
     assert unmatched == named_otherwise | left_out

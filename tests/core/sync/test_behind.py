@@ -5,8 +5,8 @@ from contextlib import contextmanager
 import pytest
 
 from tests.core.collection.banks import result_of
-from tests.core.money import correct, household, issue, on, owed, pay, read, refused
-from tests.core.sync.laptops import PASSPHRASE, Laptop, agree
+from tests.core.money import correct, household, issue, on, owed, pay, post, read, refused
+from tests.core.sync.laptops import PASSPHRASE, Laptop, agree, settle
 from tests.core.sync.test_doubles import BILL, debited, resolve
 from tests.core.sync.test_exchange import new_bundle
 from yakkan_core.accounting.closing import close_month
@@ -149,6 +149,49 @@ def test_a_lost_debit_that_was_typed_in_meanwhile_is_a_conflict(a, backup):
     pay(a, BILL, "07-27")
     accept_loss(a.book)
     assert [conflict.reason.code for conflict in a.conflicts()] == ["DOUBLE_PAYMENT"]
+
+
+@pytest.fixture
+def overpaid(a, b, tmp_path):
+    """A backup of `a`, in which C-1 is 3,000 yen in credit."""
+    issue(a)
+    pay(a, BILL + 3000, "06-20")
+    agree(a, b)
+    return back_up(a.book, tmp_path / "backup.db", PASSPHRASE)
+
+
+@pytest.mark.parametrize("heard", ["before the restore", "after it", "and restored twice"])
+def test_a_lost_refund_that_another_laptop_made_too_is_a_conflict(a, b, overpaid, heard):
+    post(a, "refund", 3000, "06-25")
+    post(b, "refund", 3000, "06-26")
+    b.syncs()
+    if heard == "before the restore":
+        a.syncs()
+    for _ in range(2 if heard == "and restored twice" else 1):
+        restore(a.book.path, overpaid, PASSPHRASE)
+        if heard != "before the restore":
+            a.syncs()
+        accept_loss(a.book)
+        assert [conflict.reason.code for conflict in a.conflicts()] == ["DOUBLE_POSTING"]
+    agree(a, b)
+    settle(b, a, day="2026-06-26")
+    assert (owed(a), owed(b)) == (0, 0)
+
+
+@pytest.mark.parametrize("known", ["from the backup", "by a sync that was lost too"])
+def test_a_lost_refund_is_no_rival_of_those_that_it_knew_or_that_knew_it(a, b, overpaid, known):
+    post(b, "refund", 1000, "06-24")
+    agree(b, a)
+    if known == "from the backup":
+        overpaid = back_up(a.book, overpaid.with_name("later.db"), PASSPHRASE)
+    post(a, "refund", 500, "06-25")
+    post(a, "refund", 700, "06-26")
+    restore(a.book.path, overpaid, PASSPHRASE)
+    accept_loss(a.book)
+    agree(a, b)
+    post(b, "refund", 800, "06-27")
+    agree(b, a)
+    assert (a.conflicts(), b.conflicts(), owed(a)) == ([], [], 0)
 
 
 def test_a_restore_over_a_lost_book_still_knows_that_numbers_were_used(a, backup):
