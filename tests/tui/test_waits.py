@@ -3,7 +3,8 @@ from contextlib import closing
 
 from tests.tui.keyboard import sitting_at
 from yakkan_core.entry.records import enter_records, list_records
-from yakkan_tui.dialogs.task import Task, TaskDialog
+from yakkan_tui.dialogs.task import Task
+from yakkan_tui.dialogs.task_dialog import TaskDialog
 
 
 async def test_a_wait_is_shown_and_escape_ends_it(book):

@@ -26,7 +26,7 @@ from yakkan_core.refusal import Refused
 from yakkan_tui.dialogs.menu import Menu
 from yakkan_tui.dialogs.record_form import RecordForm
 from yakkan_tui.dialogs.sheet import Sheet
-from yakkan_tui.dialogs.task import TaskDialog
+from yakkan_tui.dialogs.task_dialog import TaskDialog
 from yakkan_tui.main_screen import SECTIONS
 from yakkan_tui.sections.listing import Listing
 from yakkan_tui.sections.records import RecordList

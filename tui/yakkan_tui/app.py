@@ -28,7 +28,7 @@ from yakkan_tui.dialogs.disturbance import CorrectNow
 from yakkan_tui.dialogs.editing import FormDialog
 from yakkan_tui.dialogs.help import Help
 from yakkan_tui.dialogs.palette import Palette
-from yakkan_tui.dialogs.task import SettingsWanted, TaskDialog
+from yakkan_tui.dialogs.task_dialog import SettingsWanted, TaskDialog
 from yakkan_tui.dialogs.welcome import OpenedBook, Welcome
 from yakkan_tui.keys import Keys, WordedScreen, key
 from yakkan_tui.main_screen import MainScreen

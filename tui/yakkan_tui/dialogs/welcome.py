@@ -16,7 +16,8 @@ from yakkan_core.demo.year import quickest_demo
 from yakkan_core.messages import text
 from yakkan_core.refusal import Refused
 from yakkan_tui.dialogs.reader import Reader
-from yakkan_tui.dialogs.task import Task, TaskDialog
+from yakkan_tui.dialogs.task import Task
+from yakkan_tui.dialogs.task_dialog import TaskDialog
 from yakkan_tui.keys import Dialog
 from yakkan_tui.tasks.maintenance import restore_task
 from yakkan_tui.tasks.sync import join_task

@@ -13,7 +13,8 @@ from yakkan_core.book import Book
 from yakkan_core.catalogue.plans import list_plans
 from yakkan_core.messages import language
 from yakkan_core.open_items import OpenItem
-from yakkan_tui.dialogs.task import Task, TaskDialog
+from yakkan_tui.dialogs.task import Task
+from yakkan_tui.dialogs.task_dialog import TaskDialog
 from yakkan_tui.keys import Keys, key
 
 MONTH_KEYS: Keys = [
