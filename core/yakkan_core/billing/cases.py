@@ -14,7 +14,7 @@ from yakkan_core.billing.past_demand import past_demands
 from yakkan_core.billing.register_holds import register_holds
 from yakkan_core.catalogue.rates import price_lists
 from yakkan_core.contracts.events import add_events
-from yakkan_core.contracts.states import area_of, changes_by_contract, outside_supply, states_of
+from yakkan_core.contracts.states import changes_by_contract, outside_supply, states_of
 from yakkan_core.messages import Note, note
 from yakkan_core.metering.calendar import Schedules
 from yakkan_core.metering.estimates import gives_use, stands, with_estimates, working_of
@@ -223,10 +223,11 @@ def _files(
         if plan is None:
             lost.append(contract)
             continue
+        area, voltage = plan.supplied_at(contract.area, contract.voltage)
         supply = Supply(
             states_of(contract, changes.get(code, ())),
-            area_of(contract, plan),
-            "low" if plan.voltage == "low" else contract.voltage or "high",
+            area,
+            voltage,
             contract.service_area != "no",
             prices.get(code, {}),
             contract.day_hours,

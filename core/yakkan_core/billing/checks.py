@@ -139,10 +139,9 @@ def terms_on(rates: Rates, basis: UnitBasis, month: str) -> tuple[Plan, str, str
     """A basis's plan, area and voltage, and how many months after its bill month it is read."""
     general = rates.catalogue.nearest(basis.plan, day_in(month, 1))
     assert general is not None
-    high, area = general.voltage == "high", basis.area or general.areas[0]
-    voltage = basis.voltage or "high" if high else "low"
+    area, voltage = general.supplied_at(basis.area, basis.voltage)
     plan = rates.catalogue.plan_on(basis.plan, general.since, area, voltage) or general
-    return plan, area, voltage, int(high and basis.by_use)
+    return plan, area, voltage, int(general.voltage == "high" and basis.by_use)
 
 
 def units_on(rates: Rates, basis: UnitBasis, month: str) -> list[UnitPair]:

@@ -160,7 +160,7 @@ class DocumentWriter:
         catalogue = self.rates.catalogue
         plan = catalogue.nearest(code, day)
         assert plan is not None
-        area, voltage = area or plan.areas[0], "low" if plan.voltage == "low" else voltage or "high"
+        area, voltage = plan.supplied_at(area, voltage)
         plan = catalogue.plan_on(code, day, area, voltage) or plan
         return _Terms(
             plan, area, voltage, catalogue.plan_on(plan.code, self.day, area, voltage) or plan

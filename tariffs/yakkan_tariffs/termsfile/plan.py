@@ -246,6 +246,10 @@ class Plan:
         groups = {group for tax in charges if isinstance(tax, Tax) for group in tax.groups}
         return {name for net in charges if net.group in groups for name in self.prices_of(net)}
 
+    def supplied_at(self, area: str | None, voltage: str | None) -> tuple[str, str]:
+        """The area and voltage of a contract that states these, or leaves them to its plan."""
+        return area or self.areas[0], "low" if self.voltage == "low" else voltage or "high"
+
     def prorates(self, charge: Base) -> bool | None:
         """Whether a base charge is prorated. None where its file does not tell.
 
