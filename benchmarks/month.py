@@ -21,6 +21,7 @@ from statistics import median
 from measuring import Measured, python, yakkan
 from mixed import MONTH, add_month, bill_afresh, open_book, sites_of
 
+TURNS = 7
 _FLOOR = """
 import sqlite3, sys, numpy
 runs = sqlite3.connect(sys.argv[1]).execute("SELECT body FROM run JOIN content ON hash = digest")
@@ -39,13 +40,13 @@ def plain_reader(file: Path) -> tuple[float, int]:
 
 
 def beside_peer(book: Path, count: int) -> Measured:
-    """Three turns each, so that the machine's moods weigh on both. Returns our median run."""
+    """Take turns, so that the machine's moods weigh on both. Returns our median run."""
     if not find_spec("PySAM"):
         print("For PySAM, install the `benchmark` extra")
         return bill_afresh(book, MONTH)
     peer = [sys.executable, Path(__file__).with_name("peer.py"), book, MONTH]
     runs, answers = [], []
-    for _ in range(3):
+    for _ in range(TURNS):
         runs.append(bill_afresh(book, MONTH, times=1))
         answers.append(json.loads(subprocess.check_output(peer)))
     ours, theirs = [count / one.seconds for one in runs], [one["speed"] for one in answers]
@@ -53,7 +54,7 @@ def beside_peer(book: Path, count: int) -> Measured:
         print(f"{name}, bills a second:", *(f"{one:,.0f}" for one in speeds))
     print(f"Ratio of the medians: {median(ours) / median(theirs):.2f}")
     print(f"Energy charges agree within {answers[0]['apart']:.2f} yen")
-    return sorted(runs)[1]
+    return sorted(runs)[TURNS // 2]
 
 
 def measure(count: int, compared: bool) -> dict[str, Measured]:

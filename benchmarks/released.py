@@ -15,7 +15,7 @@ from pathlib import Path
 from measuring import yakkan
 from mixed import MONTH, add_month, open_book, sites_of
 
-TURNS = 2
+TURNS = 3
 
 
 def turn(book: Path) -> dict[str, tuple[float, float]]:
