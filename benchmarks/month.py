@@ -21,7 +21,7 @@ from statistics import median
 from measuring import Measured, python, yakkan
 from mixed import MONTH, add_month, bill_afresh, open_book, sites_of
 
-TURNS = 7
+TURNS = 5
 _FLOOR = """
 import sqlite3, sys, numpy
 runs = sqlite3.connect(sys.argv[1]).execute("SELECT body FROM run JOIN content ON hash = digest")

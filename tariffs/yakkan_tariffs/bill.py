@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
-from yakkan_tariffs.money import SEN, Exact, rounded
+from yakkan_tariffs.money import SEN, ZERO, Exact, half_up, rounded
 from yakkan_tariffs.notes import Note
 from yakkan_tariffs.periods import Period
 
@@ -67,7 +67,9 @@ class Line:
         self.price = price
         self.exact = exact
         # At most two decimals; the rounding line holds the rest.
-        self.amount = rounded(exact, SEN)
+        self.amount = (
+            (half_up(exact, SEN) or ZERO) if type(exact) is Decimal else rounded(exact, SEN)
+        )
         # What was done to this line alone, such as proration.
         self.notes = notes
 

@@ -29,6 +29,9 @@ EXACT = Context(prec=80, traps=[Inexact, InvalidOperation, DivisionByZero, Overf
 _ROUNDING = Context(prec=80)
 _MODES = {"round": ROUND_HALF_UP, "drop": ROUND_DOWN, "up": ROUND_UP}
 
+# `rounded` for a Decimal, without the call that every line of every bill would make.
+half_up = Context(prec=80, rounding=ROUND_HALF_UP).quantize
+
 
 def rounded(value: Exact, step: Decimal = ONE, mode: Rounding = "round") -> Decimal:
     """Round to a power of ten. `round` sends a half away from zero; `drop` goes toward it."""

@@ -36,12 +36,11 @@ def totals_of(periods: Sequence[WattHours]) -> Iterable[tuple[int, int, int]]:
         return ()
     laid = np.concatenate(periods).ravel()
     starts = np.cumsum([0, *(days.size for days in periods[:-1])])
-    return zip(
-        np.minimum.reduceat(laid, starts).tolist(),
-        np.maximum.reduceat(laid, starts).tolist(),
-        np.add.reduceat(laid, starts, dtype=np.int64).tolist(),
-        strict=True,
-    )
+    least, peaks = (way.reduceat(laid, starts).tolist() for way in (np.minimum, np.maximum))
+    # Widening takes longer than adding, and a household's month has no need of it.
+    wide = max(peaks) * max(map(len, periods)) * SLOTS >= 2**31
+    sums = np.add.reduceat(laid, starts, dtype=np.int64 if wide else np.int32).tolist()
+    return zip(least, peaks, sums, strict=True)
 
 
 def midnight(day: date) -> datetime:

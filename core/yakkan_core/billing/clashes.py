@@ -54,7 +54,7 @@ def _touches(clash: FieldClash, case: Case) -> bool:
 
 
 def held_for_clashes(store: Store, cases: list[Case]) -> Iterator[Case]:
-    codes = [case.contract.contract for case in cases]
+    codes = [case.contract.contract for case in cases if case.contract.supply_point]
     clashed: dict[str | None, list[FieldClash]] = {}
     for clash in field_clashes(store, *_KINDS):
         clashed.setdefault(clash.key.get("contract"), []).append(clash)
