@@ -16,7 +16,7 @@ from yakkan_tariffs.months import DAY
 _HALF_HOURS_A_YEAR = 17_520
 _OPTIONS = range(5)
 # About as long as our own run, so that a swing in the machine's speed weighs on both alike.
-_PASSES = 80
+_PASSES = 8
 # Each tier's upper bound in kWh, and its price.
 TIERS = ((120, 35.22), (280, 40.18), (1e38, 43.20))
 

@@ -70,10 +70,8 @@ def print_table(
     for name, (head, *held) in zip(fields, zip(heads, *rows, strict=True), strict=True):
         cells = [head, *_cells(held)]
         surplus = _surplus_widths(cells, cell_len)
-        width, pad = (
-            max(map(add, map(len, cells), surplus)),
-            str.rjust if name in right else str.ljust,
-        )
+        width = max(map(add, map(len, cells), surplus))
+        pad = str.rjust if name in right else str.ljust
         columns.append(map(pad, cells, map(width.__sub__, surplus)))
     print("\n".join(map(str.rstrip, map("  ".join, zip(*columns, strict=True)))))
 

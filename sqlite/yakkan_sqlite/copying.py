@@ -117,7 +117,6 @@ def backup_under_way(store: Store, path: Path) -> Iterator[Callable[[], None]]:
         source = _read_locked(beside)
         beside.detach()
         source.execute(_SMALL_CACHE)
-        # A thread that took the hashes would wait for the GIL at every row.
         large = store.path.stat().st_size >= WORTH_A_VERIFIER
         with ThreadPoolExecutor(1) as thread, verifier() if large else nullcontext() as is_sound:
             vouched = thread.submit(copy_and_vouch)

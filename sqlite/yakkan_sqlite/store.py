@@ -319,9 +319,11 @@ class Store:
     def _remembered(self, model: type[SQLModel]) -> Remembered:
         shape = shape_of(model)
         (key,) = shape.key
-        return Remembered(
-            key, lambda keys: shape.read(self._run_prepared(model, {key: keys}, False))
-        )
+
+        def read(keys: list[str]) -> list[Any]:
+            return shape.read(self._run_prepared(model, {key: keys}, counting=False))
+
+        return Remembered(key, read)
 
     def _run_prepared(
         self, model: type[SQLModel], equal: dict[str, object], counting: bool

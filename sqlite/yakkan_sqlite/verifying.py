@@ -34,7 +34,8 @@ def findings(rows_of: Callable[[str], Iterable[Any]]) -> list[str]:
 def verifier() -> Iterator[Callable[[Path], bool]]:
     """Give a function that has another process verify one file. Leaving ends that process.
 
-    True means sound. False says nothing, since the process may have failed or never begun.
+    A thread would wait for the GIL at every row. True means sound. False says nothing, since
+    the process may have failed or never begun.
     """
     command, silent = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
     try:

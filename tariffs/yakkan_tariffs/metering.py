@@ -31,9 +31,8 @@ def read_half_hours(sheets: Iterable[Worksheet]) -> None:
         if sheet.usage.half_hours and first < close:
             metered.append(sheet)
             periods.append(sheet.usage.half_hours.between(first, close))
-    for sheet, days, (least, peak, summed) in zip(
-        metered, periods, totals_of(periods), strict=True
-    ):
+    totals = totals_of(periods)
+    for sheet, days, (least, peak, summed) in zip(metered, periods, totals, strict=True):
         if peak >= 0:
             sheet.watt_hours, sheet.least, sheet.peak, sheet.summed = days, least, peak, summed
 

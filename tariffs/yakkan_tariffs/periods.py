@@ -50,9 +50,10 @@ class Schedule:
         if (period, within_days) not in self._passed:
             # The start of supply is no reading, however near the date is.
             day = period.first + DAY * (0 if period.starts else within_days)
-            days = self._passed[period, within_days] = []
+            days = []
             while (day := self.first_after(day)) < period.close - DAY * within_days:
                 days.append(day)
+            self._passed[period, within_days] = days  # only once whole, since threads share it
         return self._passed[period, within_days]
 
     def bill_month(self, reading_month: str) -> str:

@@ -324,11 +324,10 @@ def _next_reading(schedule: Schedule, end: date | None, close: date) -> date | N
 
 def _stated(records: Sequence[Any]) -> list[Row]:
     """What each record of one table states, as JSON holds it. Most columns are blank throughout."""
+    names = records[0]._fields if records else ()
     columns = {
         name: column if set(map(type, column)) <= AS_STORED else list(map(plain, column))
-        for name, column in zip(
-            records[0]._fields if records else (), zip(*records, strict=True), strict=True
-        )
+        for name, column in zip(names, zip(*records, strict=True), strict=True)
         if name not in ("version", "contract") and column.count(None) < len(records)
     }
     rows = list(map(dict, map(zip, repeat(columns), zip(*columns.values(), strict=True))))
