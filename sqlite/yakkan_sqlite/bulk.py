@@ -14,7 +14,7 @@ from yakkan_sqlite.store import Store
 
 T = TypeVar("T", bound=tuple[Any, ...])
 
-AT_A_TIME = 200
+AT_A_TIME = 500
 _ROWS_A_STATEMENT = 50
 _WIDE_CACHE_KB = 128_000
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import chain, repeat
+from operator import is_
 from typing import Any
 
 from yakkan_sqlite.applying import (
@@ -82,10 +84,15 @@ def _left_by_inserting(
         return edits
     # By the fields that they state, because the driver is slow to pass a None.
     by_fields: dict[tuple[str, ...], list[tuple[Plain, ...]]] = {}
+    fields, rows = None, list[tuple[Plain, ...]]()
     for key, values, supersedes, _ in edits:
-        if supersedes or values is None or None in values.values():
+        if supersedes or values is None:
             return edits
-        by_fields.setdefault(tuple(values), []).append((*key, stamp, *values.values()))
+        if (stated := tuple(values)) != fields:
+            fields, rows = stated, by_fields.setdefault(stated, [])
+        rows.append((*key, stamp, *values.values()))
+    if any(map(is_, chain.from_iterable(chain(*by_fields.values())), repeat(None))):
+        return edits
     shape, inserted = shape_of(model), list[tuple[Plain, ...]]()
     for fields, rows in by_fields.items():
         columns = ", ".join(f'"{name}"' for name in (*shape.key, "version", *fields))

@@ -12,6 +12,7 @@ from yakkan_core.ledger.movements import Movement, movements
 from yakkan_core.ledger.schedules import agreed_portions
 from yakkan_sqlite.bulk import rows_of
 from yakkan_sqlite.store import Store, as_json
+from yakkan_sqlite.tables.counter import Agreement
 from yakkan_sqlite.tables.invoices import IssuedBill
 from yakkan_tariffs.months import DAY
 
@@ -25,9 +26,6 @@ SELECT stamp FROM change WHERE stamp IN (SELECT substr(value, 1, 16) FROM json_e
 _ACCOUNTS = """
 SELECT number, customer, account FROM invoice
 WHERE number IN (SELECT value FROM json_each(?)) ORDER BY id
-"""
-_AGREED = """
-SELECT invoice, instalments FROM agreement WHERE invoice IN (SELECT value FROM json_each(?))
 """
 _CARRIED = """
 SELECT carries, item.invoice FROM invoice_item AS item CROSS JOIN charge ON charge.id = ref
@@ -53,8 +51,8 @@ class Histories:
             (holder_of.get(code), number): account
             for number, code, account in rows_of(store, _ACCOUNTS, as_json(list(named)))
         }
-        owed = as_json([movement.id for movement in everyone if movement.owed > 0])
-        self._agreed = dict(store.sql(_AGREED, owed))
+        owed = [movement.id for movement in everyone if movement.owed > 0]
+        self._agreed = {one.invoice: one.instalments for one in store.find(Agreement, invoice=owed)}
 
     def activity(self, holder: str, undone_by: date = date.max) -> Activity:
         """Return a holder's debts and credits. What was undone by that day never was."""

@@ -20,7 +20,7 @@ from yakkan_sqlite.store import Store, as_json
 from yakkan_tariffs.months import DAY
 
 _AT_ONCE = 500
-_DEBTS_AT_ONCE = 1500
+_DEBTS_AT_ONCE = 6000
 _LISTED = "(SELECT value FROM json_each(?1))"
 # Each table's rows for some codes, that were still open after a day. Allocations go first.
 _ROWS = {
