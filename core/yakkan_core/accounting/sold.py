@@ -16,6 +16,7 @@ from yakkan_sqlite.store import Store
 # The classes of the returns, and then power from the customer's own roof, which is in none.
 CLASSES = ("extra_high", "high", "lighting", "power", "on_site")
 PURCHASE = "purchase"
+# Only a contract with several rows in the month can have one that is superseded.
 _STANDING = """
 SELECT plan, first_day, rules, json_group_array(code),
   (SELECT supply_point FROM contract WHERE contract = alone), sum(kwh), sum(yen), sum(surcharge)
@@ -24,11 +25,13 @@ FROM (
     iif(?2, NULL, contract) AS alone
   FROM issued_bill AS bill INDEXED BY ix_issued_bill_sold
   WHERE month = ?1 AND first_day < close AND invoice NOT IN (SELECT invoice FROM void)
-  AND NOT EXISTS (
+  AND (contract NOT IN (
+    SELECT contract FROM issued_bill INDEXED BY ix_issued_bill_sold
+    WHERE month = ?1 GROUP BY contract HAVING count(*) > 1) OR NOT EXISTS (
     SELECT 1 FROM issued_bill AS later INDEXED BY ix_issued_bill_sold
     WHERE later.month = ?1 AND later.contract = bill.contract
     AND (later.revision, later.invoice) > (bill.revision, bill.invoice)
-    AND later.invoice NOT IN (SELECT invoice FROM void))
+    AND later.invoice NOT IN (SELECT invoice FROM void)))
 ) GROUP BY plan, first_day, rules, alone ORDER BY min(code), first_day
 """
 _VOLTAGE = "SELECT json_extract(body, '$.voltage') FROM exhibit WHERE hash = ?"
