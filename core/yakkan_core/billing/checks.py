@@ -46,7 +46,7 @@ past AS (
     CAST(julianday(read_on) - julianday(since) AS INTEGER) AS days
   FROM now CROSS JOIN reading ON reading.contract = now.contract
     AND since < now.first_day AND since >= date(now.first_day, '-380 days')
-  WHERE since >= date(now.first_day, '-100 days') OR since < date(now.first_day, '-350 days')
+  WHERE julianday(now.first_day) - julianday(since) NOT BETWEEN 101 AND 350
   UNION ALL
   SELECT now.contract, issued.kwh, issued.total,
     CAST(julianday(issued.close) - julianday(issued.first_day) AS INTEGER)
