@@ -18,7 +18,7 @@ from yakkan_core.billing.bills import purchase_plans
 from yakkan_core.billing.cases import cases_of
 from yakkan_core.billing.clashes import held_for_clashes
 from yakkan_core.billing.doubts import held_for_doubts
-from yakkan_core.billing.outcomes import Outcome, rated
+from yakkan_core.billing.outcomes import Outcome, rated_together
 from yakkan_core.book import Book
 from yakkan_core.catalogue.rates import rates_of
 from yakkan_core.contracts.placement import site_names
@@ -82,7 +82,7 @@ def _outcomes(store: Store, rates: Rates, month: str, codes: list[str]) -> Itera
     """One outcome for every period, where a billing run would hold a contract's month whole."""
     contracts = sorted(store.find(Contract, contract=codes), key=lambda contract: contract.plan)
     cases = held_for_clashes(store, list(cases_of(store, rates, contracts, month)))
-    outcomes = [rated(rates, case) for case in cases]
+    outcomes = rated_together(rates, list(cases))
     doubts = {
         outcome.case.contract.contract: outcome.reasons
         for outcome in held_for_doubts(store, rates, outcomes, month)

@@ -9,7 +9,7 @@ from yakkan_core.advice.alternatives import case_under_plan
 from yakkan_core.advice.spans import LeftOut, latest_metered, months_between
 from yakkan_core.billing.cases import Case, cases_of
 from yakkan_core.billing.clashes import held_for_clashes
-from yakkan_core.billing.outcomes import rated
+from yakkan_core.billing.outcomes import rated_together
 from yakkan_core.book import Book
 from yakkan_core.catalogue.plans import plan_code
 from yakkan_core.catalogue.rates import rates_of
@@ -121,7 +121,7 @@ def compared(rates: Rates, by_month: Mapping[str, list[Case]], plans: Sequence[s
     codes = [values.read(lambda typed: plan_code(catalogue, typed), one, "plan") for one in plans]
     billed: dict[str, list[tuple[Case, Bill]]] = {}
     for month, cases in by_month.items():
-        outcomes = [rated(rates, case) for case in cases]
+        outcomes = rated_together(rates, cases)
         reasons = [reason for outcome in outcomes for reason in outcome.reasons]
         if reasons or not cases:
             result.left_out.append(
@@ -173,8 +173,8 @@ def _under(
     lacking: dict[str, Note] = {}
     said: list[Note] = []
     for month, pairs in billed.items():
-        cases = (case_under_plan(rates.catalogue, *pair, code, said, named) for pair in pairs)
-        outcomes = [rated(rates, case) for case in cases]
+        cases = [case_under_plan(rates.catalogue, *pair, code, said, named) for pair in pairs]
+        outcomes = rated_together(rates, cases)
         reasons = [reason for outcome in outcomes for reason in outcome.reasons]
         if ruling := [reason for reason in reasons if reason.code not in _OF_THE_MONTH]:
             raise Hold(*ruling)
