@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
@@ -75,8 +76,12 @@ class Line:
 
 
 class Bill(NamedTuple):
-    plan: str
+    """Its twins hold the same lists, so it is never changed."""
+
     period: Period
+    # The highest half-hour, in watt-hours; 0 where there are none.
+    peak: int
+    plan: str
     kwh: int
     total: int
     tax: int
@@ -86,5 +91,8 @@ class Bill(NamedTuple):
     facts: dict[str, Decimal]
     notes: list[Note]
     warnings: list[Note]
-    # The highest half-hour, in watt-hours; 0 where there are none.
-    peak: int
+    # Bills of one `Rates` that have the same differ only in period and peak.
+    likeness: Hashable | None = None
+
+    def of_period(self, period: Period, peak: int) -> "Bill":
+        return Bill(period, peak, *self[2:])

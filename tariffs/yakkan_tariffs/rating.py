@@ -14,6 +14,7 @@ from yakkan_tariffs.periods import Period
 from yakkan_tariffs.rates import Rates
 from yakkan_tariffs.steps import Steps, steps_of
 from yakkan_tariffs.supply import Supply
+from yakkan_tariffs.twins import Twins
 from yakkan_tariffs.usage import Usage
 from yakkan_tariffs.worksheet import Worksheet
 
@@ -40,7 +41,7 @@ def rate_each(rates: Rates, due: Sequence[tuple[Supply, Period, Usage]]) -> list
             sheet = Worksheet(rates, supply, period, usage, outline, outline.parts[-1].plan)
             alike.setdefault(outline.once(_steps), {})[at] = sheet
         for steps, sheets in alike.items():
-            rated |= _worked(steps, sheets)
+            rated |= _worked(rates, steps, sheets)
     return [rated[at] for at in range(len(due))]
 
 
@@ -48,16 +49,20 @@ def _steps(outline: Outline) -> Steps:
     return outline.rates.once(steps_of, *[part.plan for part in outline.parts])
 
 
-def _worked(steps: Steps, sheets: dict[int, Worksheet]) -> dict[int, Bill | Hold]:
+def _worked(rates: Rates, steps: Steps, sheets: dict[int, Worksheet]) -> dict[int, Bill | Hold]:
     """Take each step on all the sheets before the next, while its code is in the cache."""
     if steps.metered:
         read_half_hours(sheets.values())
     _take(settle_kwh if steps.metered else settle_deemed_kwh, (), sheets.values())
-    settled = [sheet for sheet in sheets.values() if not sheet.lacking]
+    twins = Twins(rates, sheets)
+    unlike = {at: sheet for at, sheet in sheets.items() if at not in twins.bills}
+    settled = [sheet for sheet in unlike.values() if not sheet.lacking]
     # A sheet goes on after a hold, so that the clerk learns of all that is missing at once.
     for step, arguments in steps.charges:
         _take(step, arguments, settled)
-    return {at: _totalled(sheet) for at, sheet in sheets.items()}
+    worked = {at: _totalled(sheet) for at, sheet in unlike.items()}
+    twins.keep(worked)
+    return worked | twins.bills
 
 
 def _take(
@@ -125,8 +130,9 @@ def _totalled(sheet: Worksheet) -> Bill | Hold:
         lines.append(Line(rounding_item, "", None, None, total - shown_total, roundings))
     yen = int(total)
     return Bill(
-        plan.code,
         sheet.period,
+        sheet.peak,
+        plan.code,
         int(sheet.kwh),
         yen,
         tax_within(yen, tax_rate),
@@ -135,7 +141,6 @@ def _totalled(sheet: Worksheet) -> Bill | Hold:
         size | sheet.facts,
         sheet.notes and _distinct(sheet.notes),
         sheet.warnings and _distinct(sheet.warnings),
-        sheet.peak,
     )
 
 

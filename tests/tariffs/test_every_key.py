@@ -10,12 +10,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from yakkan_tariffs.catalogue import Catalogue, packaged
-from yakkan_tariffs.figures import Figure, Figures
+from tests.tariffs.any_plan import MARKETS, SOURCES, rates_under, sizes_of
+from yakkan_tariffs.catalogue import Catalogue
 from yakkan_tariffs.months import DAY, day_in, shift
 from yakkan_tariffs.notes import Hold
 from yakkan_tariffs.periods import Schedule, period_between
-from yakkan_tariffs.rates import Rates
 from yakkan_tariffs.rating import rate
 from yakkan_tariffs.supply import (
     Fitting,
@@ -31,7 +30,6 @@ from yakkan_tariffs.supply import (
 from yakkan_tariffs.termsfile.source import BadTerms, Source
 from yakkan_tariffs.usage import DemandHistory, HalfHours, Usage
 
-SOURCES = packaged("terms") | packaged("examples")
 # The tables that rating reads. A key of any other must at least reach a plan.
 RATED = {"charges", "prices", "bands", "holidays", "settings", "ratchet", "rounding", "voltage"}
 # Within those, what is read when a figure is entered, or when readings are cut into periods.
@@ -40,36 +38,6 @@ WATT_HOURS = np.random.default_rng(1).integers(100, 900, (500, 48), np.int32)
 WATT_HOURS[-10, 20] = 2000  # a peak late in the period
 # A formula that its terms set at nil, until a revision gives it weights.
 DORMANT = "every_plan.charges.adjustment.stabiliser."
-# Fuel prices and the JEPX mean, high and low. Any other series has the third.
-MARKETS = {"high": (130000, 25, "1.37"), "low": (20000, 4, "-1.37")}
-
-
-class AnyFigures(Figures):
-    """Every figure is known, unless a formula can give it."""
-
-    def __init__(self, market, entered):
-        super().__init__({})
-        self.market, self.entered = market, entered
-
-    def get(self, series, area, month):
-        return self.need([series], area, month)[0] if self.entered else None
-
-    def need(self, series, area, month):
-        fuel, jepx, other = MARKETS[self.market]
-        fuels = dict.fromkeys(("crude", "lng", "coal"), fuel)
-        values = fuels | {"jepx_all_day": jepx, "jepx_evening": jepx + 3}
-        return [Figure(name, area, month, Decimal(values.get(name, other))) for name in series]
-
-
-@cache
-def figures(market, entered):
-    return AnyFigures(market, entered)
-
-
-def sizes_of(plan):
-    if plan.size.unit == "none":
-        return [None]
-    return list(plan.size.choices) or [Decimal(size) for size in (20, 7, 11, 600)]
 
 
 def cases(plan, area, voltage):
@@ -151,11 +119,6 @@ def outcome(rates, case):
         return hold.reasons
     lines = [(line.item.to_json(), line.amount, line.notes) for line in bill.lines]
     return bill.total, lines, bill.facts, bill.notes, bill.warnings
-
-
-def rates_under(catalogue, market, entered):
-    spot = np.full(48, MARKETS[market][1] * 150)
-    return Rates(catalogue, figures(market, entered), spot=lambda area, day: spot)
 
 
 class Baseline:

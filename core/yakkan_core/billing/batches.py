@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 from pydantic_core import to_json
 
 import yakkan_tariffs
+from yakkan_core.billing.bodies import Bodies
 from yakkan_core.billing.cases import cases_of
 from yakkan_core.billing.clashes import held_for_clashes
 from yakkan_core.billing.doubts import held_for_doubts
@@ -26,7 +27,6 @@ from yakkan_core.contracts.states import changes_by_contract
 from yakkan_sqlite.journal import last_position
 from yakkan_sqlite.store import Store
 from yakkan_sqlite.tables.contracts import Contract, ContractChange
-from yakkan_tariffs.bill import Bill, Item
 from yakkan_tariffs.rates import Rates
 
 BATCH = 1000
@@ -79,22 +79,21 @@ class Rater:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self._rates: dict[int, Rates] = {}
+        self._known: dict[int, tuple[Rates, Bodies]] = {}
 
     @collector_paused()
     def batch(self, month: str, contracts: list[str]) -> Batch:
         store = self._store
         with store.reading():
             revision = last_position(store)
-            if revision not in self._rates:
-                self._rates = {revision: rates_of(store)}
-            rates = self._rates[revision]
+            if revision not in self._known:
+                self._known = {revision: (rates_of(store), Bodies())}
+            rates, bodies = self._known[revision]
             # Bills that take the same steps are quicker side by side.
             alike = sorted(store.find(Contract, contract=contracts), key=attrgetter("plan"))
             cases = list(cases_of(store, rates, alike, month, as_they_are=True))
             cases = list(held_for_clashes(store, cases))
             changes = changes_by_contract(store, contracts)
-        items: dict[str, Item] = {}
         outcomes = held_for_doubts(store, rates, outcomes_of(rates, cases, month), month)
         # A month is billed whole, so all its periods go where the last does.
         ends = {
@@ -102,30 +101,10 @@ class Rater:
             for case in cases
             if case.contract.contract in changes
         }
-        rows = [_row(month, outcome, items, changes, ends) for outcome in outcomes]
+        rows = [_row(month, outcome, bodies, changes, ends) for outcome in outcomes]
         rows.sort(key=itemgetter(1, 2))  # the table's order
-        listed = [(ref, item.to_json()) for ref, item in items.items()]
+        listed = sorted((item.ref, item.to_json()) for item in bodies.take_items())
         return Batch(revision, contracts, rows, listed)
-
-
-def _body(bill: Bill, items: dict[str, Item]) -> str:
-    """A bill's lines as JSON. Each names its item by hash, and the item goes into `items`."""
-    lines = []
-    for line in bill.lines:
-        item, quantity, price = line.item, line.quantity, line.price
-        ref = item.ref
-        items[ref] = item
-        stored = (
-            ref,
-            "" if quantity is None else f"{quantity!s}",
-            "" if price is None else f"{price!s}",
-            f"{line.amount!s}",
-        )
-        lines.append((*stored, *map(tuple, line.notes)) if line.notes else stored)
-    facts = {name: str(value) for name, value in bill.facts.items()}
-    # Plain tuples, since a named one takes four times as long to write.
-    notes = [*map(tuple, bill.notes)] if bill.notes else ()
-    return to_json({"lines": lines, "facts": facts, "notes": notes}).decode()
 
 
 def _json(value: object) -> str:
@@ -135,7 +114,7 @@ def _json(value: object) -> str:
 def _row(
     month: str,
     outcome: Outcome,
-    items: dict[str, Item],
+    bodies: Bodies,
     changes: dict[str, list[ContractChange]],
     ends: dict[str, date],
 ) -> tuple[Any, ...]:
@@ -151,4 +130,4 @@ def _row(
         return (*who, *payer, *state)
     sums = (bill.kwh, bill.total, bill.tax, bill.surcharge)
     warnings = _json(bill.warnings) if bill.warnings else None
-    return (*who, *payer, bill.plan, 0, None, *sums, warnings, _body(bill, items))
+    return (*who, *payer, bill.plan, 0, None, *sums, warnings, bodies.of(bill))

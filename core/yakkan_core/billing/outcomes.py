@@ -40,8 +40,8 @@ def rated_together(rates: Rates, cases: Sequence[Case]) -> list[Outcome]:
             outcomes.append(Outcome(case, None, bill.reasons))
             continue
         if case.notes:
-            bill.notes[:0] = case.notes
-            bill.warnings.append(note("warning.estimated"))
+            warnings = [*bill.warnings, note("warning.estimated")]
+            bill = bill._replace(notes=[*case.notes, *bill.notes], warnings=warnings, likeness=None)
         outcomes.append(Outcome(case, bill, ()))
     return outcomes
 

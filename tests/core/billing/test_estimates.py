@@ -3,6 +3,7 @@ from datetime import date, timedelta
 import pytest
 
 from tests.support import faults_of
+from yakkan_core.billing.batches import Rater
 from yakkan_core.billing.estimates import estimate_use, list_estimates
 from yakkan_core.metering.staging import slot_name
 
@@ -41,6 +42,16 @@ def test_each_basis_goes_by_days_and_marks_the_bill(clerk, basis, kwh):
     bill = clerk.bill()
     assert (bill.kwh, bill.as_json()["estimated"]) == (kwh, True)
     assert [one.key for one in bill.notes[:2]] == ["why.estimated", f"why.estimate.{basis}"]
+
+
+@pytest.mark.parametrize("codes", [["H-1", "H-2"], ["H-2", "H-1"]])
+def test_a_read_bill_of_the_same_kwh_is_not_marked(clerk, codes):
+    clerk.contract("H-2")
+    clerk.reading("H-2", kwh=estimate_use(clerk.book, "H-1", "2026-06", "previous").kwh)
+    rater = Rater(clerk.book.store)
+    rows = {code: str(rater.batch("2026-06", [code]).rows) for code in codes}
+    assert "why.estimated" in rows["H-1"]
+    assert "estimated" not in rows["H-2"]
 
 
 def test_it_overrides_incomplete_half_hours_until_they_are_whole(clerk):
