@@ -31,55 +31,52 @@ _NOTICEABLE = {"kwh": 100, "total": 3000}
 _NEGLIGIBLE_UNIT = Decimal("0.1")
 
 _OURS = """
-FROM draft JOIN contract USING (contract)
-WHERE draft.month = :month AND :whose AND NOT held AND draft.month >= coalesce(billed_from, '')
-  AND NOT EXISTS (
-    SELECT 1 FROM old_bill AS old WHERE old.contract = draft.contract AND old.month = draft.month)
-""".replace(":month", "?1")
+draft.month = ?1 AND NOT held AND draft.month >= coalesce(billed_from, '') AND NOT EXISTS (
+  SELECT 1 FROM old_bill AS old WHERE old.contract = draft.contract AND old.month = draft.month)
+"""
 _DAYS = "CAST(julianday(draft.close) - julianday(draft.first_day) AS INTEGER)"
-_REGULAR = """(first_day <> start AND close IS NOT "end")"""
+_ODD = f"""
+SELECT contract, {_DAYS}, kwh, first_day <> start AND close IS NOT "end"
+FROM draft JOIN contract USING (contract) WHERE :whose AND {_OURS}
+  AND (kwh = 0 OR {_DAYS} NOT BETWEEN {USUAL_DAYS[0]} AND {USUAL_DAYS[-1]})
+"""
 # Each figure is for 30 days. The history is the last three months and this month last year.
+# It is read in its own order, and only a contract that has some is looked up.
 _HISTORY = f"""
-WITH now AS (SELECT contract, first_day, {_DAYS} AS days, kwh, total {_OURS} AND {_DAYS} >= 15),
-past AS (
-  SELECT now.contract, CAST(reading.kwh AS INTEGER) AS kwh, NULL AS total,
-    CAST(julianday(read_on) - julianday(since) AS INTEGER) AS days
-  FROM now CROSS JOIN reading ON reading.contract = now.contract
-    AND since < now.first_day AND since >= date(now.first_day, '-380 days')
-  WHERE julianday(now.first_day) - julianday(since) NOT BETWEEN 101 AND 350
+WITH past AS (
+  SELECT contract, CAST(reading.kwh AS INTEGER) AS kwh, NULL AS total,
+    CASE WHEN NOT held AND {_DAYS} >= 15
+      THEN CAST(julianday(read_on) - julianday(since) AS INTEGER) END AS days
+  FROM draft CROSS JOIN reading USING (contract)
+  WHERE :whose AND draft.month = ?1 AND since < first_day AND since >= date(first_day, '-380 days')
+    AND julianday(first_day) - julianday(since) NOT BETWEEN 101 AND 350
   UNION ALL
-  SELECT now.contract, issued.kwh, issued.total,
-    CAST(julianday(issued.close) - julianday(issued.first_day) AS INTEGER)
-  FROM now CROSS JOIN issued_bill AS issued ON issued.contract = now.contract
-    AND issued.month IN (?2, ?3, ?4, ?5)
-  WHERE issued.invoice NOT IN (SELECT invoice FROM void) AND NOT EXISTS (
-    SELECT 1 FROM issued_bill AS later WHERE later.contract = issued.contract
-      AND later.month = issued.month AND later.revision > issued.revision)
+  SELECT contract, kwh, total, CAST(julianday(close) - julianday(first_day) AS INTEGER)
+  FROM issued_bill AS issued WHERE :whose AND month IN (?2, ?3, ?4, ?5)
+    AND invoice NOT IN (SELECT invoice FROM void) AND NOT EXISTS (
+      SELECT 1 FROM issued_bill AS later WHERE later.contract = issued.contract
+        AND later.month = issued.month AND later.revision > issued.revision)
   UNION ALL
-  SELECT now.contract, old.kwh, old.total, 30
-  FROM now CROSS JOIN old_bill AS old ON old.contract = now.contract
-    AND old.month IN (?2, ?3, ?4, ?5))
-SELECT contract, now.days, now.kwh, low_kwh, high_kwh, now.total, low_total, high_total
+  SELECT contract, kwh, total, 30 FROM old_bill WHERE :whose AND month IN (?2, ?3, ?4, ?5))
+SELECT contract, {_DAYS}, kwh, low_kwh, high_kwh, total, low_total, high_total
 FROM (
   SELECT contract, min(kwh * 30 / days) AS low_kwh, max(kwh * 30 / days) AS high_kwh,
     min(total * 30 / days) AS low_total, max(total * 30 / days) AS high_total
   FROM past WHERE days >= 15 GROUP BY contract
-) JOIN now USING (contract)
+) CROSS JOIN draft USING (contract) CROSS JOIN contract USING (contract)
+WHERE {_OURS} AND {_DAYS} >= 15 ORDER BY contract, first_day
 """
 
 
 def odd_bills(book: Book, month: str, only: str | None = None) -> Iterator[WarningView]:
     """Warn of odd periods, use or totals, among the bills that are ours, issued or not."""
-    usual = f"{_DAYS} BETWEEN {USUAL_DAYS[0]} AND {USUAL_DAYS[-1]}"
     earlier = [shift(month, -back) for back in (1, 2, 3, 12)]
 
     def rows(query: str) -> Sequence[Any]:
-        whose = "draft.contract = ?6" if only else "?6 IS NULL"
+        whose = "contract = ?6" if only else "?6 IS NULL"
         return book.store.sql(query.replace(":whose", whose), month, *earlier, only)
 
-    for contract, days, kwh, regular in rows(
-        f"SELECT contract, {_DAYS}, kwh, {_REGULAR} {_OURS} AND (kwh = 0 OR NOT {usual})"
-    ):
+    for contract, days, kwh, regular in rows(_ODD):
         if days > USUAL_DAYS[-1] or (regular and days not in USUAL_DAYS):
             yield WarningView(note("warning.odd_period", days=days), contract)
         if kwh == 0 and (regular or days >= 15):
