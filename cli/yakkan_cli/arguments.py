@@ -73,7 +73,7 @@ def pairs_in(typed: list[str] | None) -> dict[str, str]:
 
 
 def book_path(context: typer.Context) -> Path:
-    from yakkan_core.book import default_path
+    from yakkan_core.storage.home import default_path
 
     named: Path | None = context.obj
     path = named or default_path()

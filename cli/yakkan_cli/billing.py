@@ -1,10 +1,21 @@
 """The month's bills."""
 
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from yakkan_cli.arguments import HELD, AnyMonth, Json, Month, Pairs, flag, open_book, pairs_in
+from yakkan_cli.arguments import (
+    HELD,
+    AnyMonth,
+    Json,
+    Month,
+    Pairs,
+    book_path,
+    flag,
+    open_book,
+    pairs_in,
+)
 from yakkan_cli.console import MOST_LISTED, print_json, print_table, progress_bar, tell
 from yakkan_cli.edits import edited
 from yakkan_cli.pricing import print_figures
@@ -26,13 +37,16 @@ def bill(
     ] = None,
     as_json: Json = False,
 ) -> None:
-    from yakkan_core.billing.bills import chosen_contracts, run_billing
-    from yakkan_core.billing.drafts import current_drafts, refresh_drafts
+    from yakkan_core.billing.second_core import head_start
 
-    book = open_book(context)
-    chosen = chosen_contracts(book, contract)
-    with progress_bar("cli.bill.progress") as progress:
-        refresh_drafts(book, month, chosen, progress)
+    with nullcontext() if contract else head_start(book_path(context)):
+        from yakkan_core.billing.bills import chosen_contracts, run_billing
+        from yakkan_core.billing.drafts import current_drafts, refresh_drafts
+
+        book = open_book(context)
+        chosen = chosen_contracts(book, contract)
+        with progress_bar("cli.bill.progress") as progress:
+            refresh_drafts(book, month, chosen, progress)
     with current_drafts(book, month, chosen):  # one view of the book for every list
         run = run_billing(book, month, chosen)
         (_print_as_json if as_json else print_month)(book, run, chosen)

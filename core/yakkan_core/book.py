@@ -32,10 +32,6 @@ def data_folder() -> Path:
     return home.data_folder()
 
 
-def default_path() -> Path:
-    return Path(os.environ.get("YAKKAN_DB") or data_folder() / "book.db")
-
-
 def clerk_file() -> Path:
     return data_folder() / "clerk.txt"
 

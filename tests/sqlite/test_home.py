@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from yakkan_core.book import Book, default_path
+from yakkan_core.book import Book
+from yakkan_core.storage.home import default_path
 from yakkan_sqlite import home, identity
 
 STORE = "Packages/PythonSoftwareFoundation.Python.3.{}_qbz5n2kfra8p0/LocalCache/Local/yakkan"

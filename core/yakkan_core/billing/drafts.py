@@ -1,7 +1,6 @@
 """Keeping a month's drafts in step with the book: whoever reads them rates what is absent."""
 
 import json
-import os
 from collections import deque
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
@@ -9,6 +8,7 @@ from typing import Any
 
 from yakkan_core.actions import Progress, no_progress
 from yakkan_core.billing.batches import BATCH, Batch, Rater, release
+from yakkan_core.billing.second_core import worth_a_second_core
 from yakkan_core.billing.second_process import SecondProcess
 from yakkan_core.book import Book
 from yakkan_sqlite.applying import forget_drafts
@@ -17,8 +17,6 @@ from yakkan_sqlite.store import Store, as_json
 from yakkan_sqlite.tables.drafts import DraftedMonth, Unrated
 from yakkan_sqlite.tables.record import EVERY_CONTRACT
 
-# With fewer contracts to rate, starting a second process costs more than it saves.
-WORTH_A_SECOND_CORE = 15_000
 # Batches to a transaction. Each commit waits for the disk, and makes the other process wait.
 KEPT_TOGETHER = 20
 
@@ -71,8 +69,7 @@ def _batches(
     with ExitStack() as stack:
         delivered: deque[Batch] = deque()
         # Another process cannot share a transaction's view of the book.
-        spare = (os.cpu_count() or 1) > 1 and not store.in_transaction()
-        if spare and len(codes) >= WORTH_A_SECOND_CORE:
+        if worth_a_second_core(len(codes)) and not store.in_transaction():
             with suppress(OSError):
                 second = SecondProcess(store.path, month, lots[::-1])
                 delivered = stack.enter_context(closing(second)).delivered

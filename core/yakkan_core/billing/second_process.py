@@ -6,7 +6,6 @@ when its pipe closes. Nobody waits for it: what it has not delivered, the first 
 
 import marshal
 import pickle
-import subprocess
 import sys
 import threading
 from collections import deque
@@ -15,10 +14,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from yakkan_core.billing.batches import Batch, Rater, release
+from yakkan_core.billing.second_core import take_process
 from yakkan_sqlite.store import Store
-
-# Start-up makes no cycles worth searching for.
-_START = f"import gc; gc.set_threshold(500_000); from {__name__} import serve; serve()"
 
 
 class SecondProcess:
@@ -26,12 +23,7 @@ class SecondProcess:
 
     def __init__(self, book: Path, month: str, lots: list[list[str]]) -> None:
         self.delivered: deque[Batch] = deque()
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-        )
+        self._process = take_process()
         order = pickle.dumps((release(), book.absolute(), month, lots))
         self._listener = threading.Thread(target=self._listen, args=[order], daemon=True)
         self._listener.start()

@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from yakkan_core.billing import drafts
+from yakkan_core.billing import drafts, second_core
 from yakkan_core.billing.batches import Rater
 from yakkan_core.billing.bills import run_billing
 from yakkan_core.billing.second_process import SecondProcess
@@ -28,7 +28,7 @@ def two_cores(clerk, monkeypatch):
 
     monkeypatch.setattr(drafts, "SecondProcess", start)
     monkeypatch.setattr(drafts, "BATCH", 2)
-    monkeypatch.setattr(drafts, "WORTH_A_SECOND_CORE", COUNT)
+    monkeypatch.setattr(second_core, "WORTH_A_SECOND_CORE", COUNT)
     monkeypatch.setattr("os.cpu_count", lambda: 2)
     return started
 
@@ -61,3 +61,30 @@ def test_nobody_is_skipped_when_the_second_process_dies(clerk, two_cores, monkey
     monkeypatch.setattr(drafts, "SecondProcess", start_and_kill)
     assert run_billing(clerk.book, "2026-06").total == COUNT * 10327
     assert two_cores[0]._process.returncode != 0
+
+
+@pytest.fixture
+def processes(two_cores, monkeypatch):
+    started, start = [], second_core._start
+    monkeypatch.setattr(second_core, "_start", lambda: started.append(start()) or started[-1])
+    return started
+
+
+def test_the_command_starts_one_process_and_ends_it_though_nothing_is_left_to_rate(
+    clerk, two_cores, processes
+):
+    for started in (1, 2):
+        assert f"{COUNT * 10327:,}" in clerk.runs("bill", "--month", "2026-06").out
+        assert (len(processes), len(two_cores)) == (started, 1)
+        assert processes[-1].returncode is not None
+
+
+@pytest.mark.parametrize("book_is", ["small", "missing", "damaged"])
+def test_only_a_large_book_has_a_head_start(clerk, processes, tmp_path, monkeypatch, book_is):
+    path = clerk.book.path if book_is == "small" else tmp_path / "帳簿 #1%.db"
+    monkeypatch.setattr(second_core, "WORTH_A_SECOND_CORE", COUNT + 1)
+    if book_is == "damaged":
+        path.write_text("contract,plan")
+    with second_core.head_start(path):
+        assert not processes
+    assert path.exists() == (book_is != "missing")
