@@ -56,10 +56,11 @@ def derive(store: Store) -> None:
     update_posted(store)
 
 
-def store_at(path: Path, shown_as: Path | None = None) -> Store:
-    return Store(
-        path, lambda trouble: refusal(f"fault.book_{trouble}", path=shown_as or path), derive
-    )
+def store_at(path: Path, shown_as: Path | None = None, disposable: bool = False) -> Store:
+    def troubled(trouble: str) -> Exception:
+        return refusal(f"fault.book_{trouble}", path=shown_as or path)
+
+    return Store(path, troubled, derive, disposable)
 
 
 @contextmanager

@@ -122,9 +122,15 @@ class Store:
     read_only = False
 
     def __init__(
-        self, path: Path, troubled: Troubled, derive: Callable[["Store"], None] | None = None
+        self,
+        path: Path,
+        troubled: Troubled,
+        derive: Callable[["Store"], None] | None = None,
+        disposable: bool = False,
     ) -> None:
         self.path = path
+        # A copy that is thrown away never waits for the disk.
+        self._disposable = disposable
         self.troubled = troubled
         # Brings the tables that are worked out from the records up to date.
         self._derive = derive
@@ -165,7 +171,7 @@ class Store:
             # Takes effect only in a new book. A run of half-hours is then read in one piece.
             driver.execute("PRAGMA page_size = 32768")
             # With a rollback journal, FULL can lose the last commit in a power cut.
-            driver.execute("PRAGMA synchronous = EXTRA")
+            driver.execute(f"PRAGMA synchronous = {'OFF' if self._disposable else 'EXTRA'}")
             driver.execute("PRAGMA cache_size = -32000")
         except BaseException:
             driver.close()  # Windows could not set a damaged book aside while it is open

@@ -19,6 +19,8 @@ from yakkan_sqlite.tables.record import EVERY_CONTRACT
 
 # Batches to a transaction. Each commit waits for the disk, and makes the other process wait.
 KEPT_TOGETHER = 20
+# Batches that are rated ahead wait in memory.
+_MOST_AHEAD = 100
 
 
 def _open_month(store: Store, month: str) -> None:
@@ -51,6 +53,17 @@ def refresh_drafts(
                 progress(done, total)
 
 
+@contextmanager
+def rating_ahead(book: Book, month: str) -> Iterator[None]:
+    """Let a second process rate a large month beside the block. Leaving keeps what it has done."""
+    store = book.store
+    codes = _unrated(store, month, None)
+    with _second_process(store, month, len(codes), _lots(codes)[:_MOST_AHEAD]) as delivered:
+        yield
+    if delivered:
+        _keep_current(book, Rater(store), month, list(delivered))
+
+
 def _unrated(store: Store, month: str, contracts: list[str] | None) -> list[str]:
     _open_month(store, month)
     query, chosen = "SELECT json_group_array(contract) FROM unrated WHERE month = ?", [month]
@@ -60,19 +73,32 @@ def _unrated(store: Store, month: str, contracts: list[str] | None) -> list[str]
     return sorted(json.loads(store.sql(query, *chosen)[0][0]))
 
 
+def _lots(codes: list[str]) -> list[list[str]]:
+    return [codes[at : at + BATCH] for at in range(0, len(codes), BATCH)]
+
+
+@contextmanager
+def _second_process(
+    store: Store, month: str, unrated: int, lots: list[list[str]]
+) -> Iterator[deque[Batch]]:
+    """Where its batches arrive. None do if it is not worth starting, or cannot be started."""
+    with ExitStack() as stack:
+        delivered: deque[Batch] = deque()
+        # Another process cannot share a transaction's view of the book.
+        if worth_a_second_core(unrated) and not store.in_transaction():
+            with suppress(OSError):
+                second = SecondProcess(store.path, month, lots)
+                delivered = stack.enter_context(closing(second)).delivered
+        yield delivered
+
+
 def _batches(
     store: Store, rater: Rater, month: str, codes: list[str]
 ) -> Generator[Batch, None, None]:
     """This process starts from the front and a second from the back, until they meet."""
-    lots = [codes[at : at + BATCH] for at in range(0, len(codes), BATCH)]
+    lots = _lots(codes)
     front = iter(lots)
-    with ExitStack() as stack:
-        delivered: deque[Batch] = deque()
-        # Another process cannot share a transaction's view of the book.
-        if worth_a_second_core(len(codes)) and not store.in_transaction():
-            with suppress(OSError):
-                second = SecondProcess(store.path, month, lots[::-1])
-                delivered = stack.enter_context(closing(second)).delivered
+    with _second_process(store, month, len(codes), lots[::-1]) as delivered:
         for _ in range(len(lots)):
             yield delivered.popleft() if delivered else rater.batch(month, next(front))
 

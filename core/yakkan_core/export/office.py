@@ -1,13 +1,16 @@
 """The exported tables of the accountant's journal, and of what is left to do."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 
 from yakkan_core.accounting.accrual import year_ends
 from yakkan_core.accounting.entries import posting_months
 from yakkan_core.accounting.journal import lines_by_rate
+from yakkan_core.billing.drafts import rating_ahead
 from yakkan_core.book import today
 from yakkan_core.export.snapshot import Snapshot
 from yakkan_core.export.tables import Row, Table, columns
+from yakkan_core.invoicing.unissued_candidates import issued_span
 from yakkan_core.open_items import Scope
 from yakkan_core.overview.sources import SOURCES
 from yakkan_core.settings import list_settings
@@ -39,6 +42,14 @@ def _open_items(snapshot: Snapshot) -> Iterator[Row]:
         yield item.as_json() | {"place": place}
 
 
+def _rating_next_month(snapshot: Snapshot) -> AbstractContextManager[None]:
+    """Open items need the next month's drafts, though it has no usage and no other table does."""
+    span = issued_span(snapshot.book.store)
+    if span is None or (month := shift(span.last, 1)) in snapshot.months:
+        return nullcontext()
+    return rating_ahead(snapshot.book, month)
+
+
 JOURNAL = Table(
     "journal",
     ("month", "line"),
@@ -58,4 +69,5 @@ OPEN_ITEMS = Table(
     + columns("amount count", "integer")
     + columns("message message_ja how how_ja"),
     _open_items,
+    ahead=_rating_next_month,
 )

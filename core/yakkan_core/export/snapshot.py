@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from yakkan_core.accounting.accrual import year_ends
 from yakkan_core.accounting.closing import is_closed
-from yakkan_core.book import Book
+from yakkan_core.book import Book, store_at
 from yakkan_core.export.months import metered_months
 from yakkan_core.export.selection import Selection
 from yakkan_core.output.sheets import working_copy_for
@@ -92,9 +92,10 @@ def _copied(book: Book, selection: Selection, target: Path) -> Iterator[Snapshot
                 book.revision()  # the first read takes the lock, waiting its turn
                 source = connection.connection.driver_connection
                 assert source is not None
+                copy.execute("PRAGMA synchronous = OFF")
                 source.backup(copy)
         except sqlite3.OperationalError as error:
             raise book.store.trouble_of(error) or error from None
-        with Book.open(path) as copied:
+        with Book(store_at(path, disposable=True)) as copied:
             months = metered_months(copied.store, selection)
             yield Snapshot(copied, months, selection, folder)

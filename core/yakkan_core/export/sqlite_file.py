@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from datetime import date, datetime
 from decimal import Decimal
 from functools import partial
@@ -70,10 +70,15 @@ def _filled(
             file.execute("PRAGMA page_size = 16384")  # long rows fill it quicker than the default
             file.executescript(UNGUARDED.format("main"))
             counts = {}
-            for done, table in enumerate(tables, 1):
-                with collector_paused():
-                    counts[table.name] = _write(file, draft, table, types, snapshot)
-                progress(done, len(tables))
+            with ExitStack() as meanwhile:
+                for ahead in filter(None, (table.ahead for table in tables)):
+                    meanwhile.enter_context(ahead(snapshot))
+                for done, table in enumerate(tables, 1):
+                    with collector_paused():
+                        if table.ahead:
+                            meanwhile.close()
+                        counts[table.name] = _write(file, draft, table, types, snapshot)
+                    progress(done, len(tables))
             for view in VIEWS:
                 names = ", ".join(one.name for one in view.columns)
                 file.execute(f"CREATE VIEW {view.name} ({names}) AS {view.query}")

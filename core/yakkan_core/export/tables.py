@@ -1,6 +1,7 @@
 """What an exported table is, in whichever form of file it is written."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from datetime import date
 from operator import itemgetter
@@ -50,6 +51,8 @@ class Table:
     blank: Collection[str] = ()
     # The decimals whose digits are not stored as they are shown, with their least places.
     places: tuple[tuple[str, int], ...] = ()
+    # Work for it that goes on while the tables before it are written.
+    ahead: Callable[[Snapshot], AbstractContextManager[None]] | None = None
 
     def without(self, names: Collection[str]) -> Self:
         return replace(self, columns=tuple(one for one in self.columns if one.name not in names))

@@ -1,11 +1,16 @@
+import sqlite3
 import time
+from contextlib import closing
 
 import pytest
 
+from yakkan_core.actions import no_progress
 from yakkan_core.billing import drafts, second_core
 from yakkan_core.billing.batches import Rater
 from yakkan_core.billing.bills import run_billing
 from yakkan_core.billing.second_process import SecondProcess
+from yakkan_core.export.sqlite_file import export_sqlite
+from yakkan_core.invoicing.issue import issue_invoices
 
 COUNT = 12
 
@@ -88,3 +93,31 @@ def test_only_a_large_book_has_a_head_start(clerk, processes, tmp_path, monkeypa
     with second_core.head_start(path):
         assert not processes
     assert path.exists() == (book_is != "missing")
+
+
+@pytest.mark.parametrize("stopped", [False, True])
+def test_the_export_has_the_next_month_rated_beside_its_tables(
+    clerk, two_cores, tmp_path, monkeypatch, stopped
+):
+    def open_items(name, progress=no_progress):
+        export_sqlite(clerk.book, tmp_path / name, progress=progress)
+        with closing(sqlite3.connect(tmp_path / name)) as file:
+            return file.execute("SELECT * FROM open_items").fetchall()
+
+    def stop(done, total):
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as one_core:
+        one_core.setattr("os.cpu_count", lambda: 1)
+        clerk.prepares()
+        issue_invoices(clerk.book, "2026-06")
+        alone = open_items("alone.db")
+    assert "2026-07" in str(alone)
+    own, batch = [], Rater.batch
+    monkeypatch.setattr(Rater, "batch", lambda *given: own.extend(given[2]) or batch(*given))
+    if stopped:
+        with pytest.raises(KeyboardInterrupt):
+            open_items("stopped.db", stop)
+    else:
+        assert (open_items("shared.db"), len(own)) == (alone, 8)
+    assert [one._process.returncode is not None for one in two_cores] == [True]
