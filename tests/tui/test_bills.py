@@ -4,6 +4,7 @@ from tests.tui.answering import fills
 from tests.tui.keyboard import sitting_at
 from yakkan_core.entry.records import list_records
 from yakkan_core.messages import set_language, text
+from yakkan_tariffs.catalogue import packaged
 
 
 @pytest.mark.parametrize("lang", ["ja", "en"])
@@ -46,6 +47,18 @@ async def test_a_held_bill_leads_to_its_reading(clerk):
         await at.press("enter")
         await at.type("260", "f2")
         await at.sees("Held 0", "Drafts 1", "10,327")
+
+
+async def test_a_purchase_is_marked_and_left_out_of_the_months_sum(clerk):
+    clerk.imports("terms", packaged("examples")["example-menus"].text)
+    clerk.contract()
+    clerk.reading(kwh=260)
+    clerk.contract("roof", plan="menus/surplus", reading_day=12)
+    clerk.reading("roof", kwh=301)
+    async with sitting_at(clerk.book) as at:
+        await at.go("bills")
+        await at.sees("bought 2,558", "260 kWh   10,327 yen")  # 301 × 8.50
+        assert "bought 10,327" not in at.screen
 
 
 async def test_a_bill_held_for_its_register_leads_to_that_register(clerk):

@@ -14,7 +14,7 @@ from textual.containers import Horizontal
 from textual.widgets import ContentSwitcher, DataTable, Label, Tab, Tabs
 
 from yakkan_core.actions import Progress
-from yakkan_core.billing.bills import MonthRun, list_bills, list_held, run_billing
+from yakkan_core.billing.bills import MonthRun, list_bills, list_held, purchase_plans, run_billing
 from yakkan_core.billing.explanation import yen
 from yakkan_core.billing.filters import contracts_billed
 from yakkan_core.billing.views import Billed, BillView, HeldView, WarningView
@@ -48,7 +48,6 @@ _WHOSE: list[GridColumn[Any]] = [
 _BILLS: list[GridColumn[BillView]] = [
     *_WHOSE,
     GridColumn("ui.column.kwh", lambda one: f"{one.kwh:,}", number=True),
-    GridColumn("ui.column.total", lambda one: yen(one.total), number=True),
 ]
 _WARNINGS: list[GridColumn[WarningView]] = [
     _WHOSE[0],
@@ -73,6 +72,8 @@ class Bills(Section):
         self._warnings: list[WarningView] = []
         self._wanted: dict[str, Any] = {}
         self._codes: list[str] | None = None
+        self._bought: list[str] = []
+        total = GridColumn("ui.column.total", self._total_of, number=True)
         plan: GridColumn[Any] = GridColumn(
             "field.plan", lambda bill: workspace.plan_name(bill.plan), spare=True
         )
@@ -81,7 +82,7 @@ class Bills(Section):
             return [*columns[:2], plan, *columns[2:]]
 
         sources: dict[str, tuple[Any, Any]] = {
-            "drafts": (planned(_BILLS), self._drafts),
+            "drafts": (planned([*_BILLS, total]), self._drafts),
             "held": (planned(_WHOSE), partial(self._held, False)),
             "waiting": (planned(_WHOSE), partial(self._held, True)),
             "warnings": (_WARNINGS, self._warned),
@@ -100,6 +101,11 @@ class Bills(Section):
         with Horizontal(classes="beside"):
             yield ContentSwitcher(*self._lists.values(), initial="drafts")
             yield Details("aside")
+
+    def _total_of(self, bill: BillView) -> str:
+        """A purchase is owed to the customer, and is not in the month's sum."""
+        total = yen(bill.total)
+        return text("ui.bills.bought", total=total) if bill.plan in self._bought else total
 
     def _drafts(self, offset: int, limit: int) -> Page[BillView]:
         run = self._run
@@ -123,15 +129,15 @@ class Bills(Section):
                 one.grid.show(())
             self._describe()
 
-        def rate(progress: Progress) -> tuple[MonthRun, list[str] | None]:
+        def rate(progress: Progress) -> tuple[MonthRun, list[str] | None, list[str]]:
             codes = contracts_billed(self.book, month, **wanted)
-            return run_billing(self.book, month, codes, progress), codes
+            return run_billing(self.book, month, codes, progress), codes, purchase_plans(self.book)
 
         in_background(self, "rate", rate, lambda rated: self._rated(*rated))
 
-    def _rated(self, run: MonthRun, codes: list[str] | None) -> None:
+    def _rated(self, run: MonthRun, codes: list[str] | None, bought: list[str]) -> None:
         another = (run.month, codes) != (self._run.month, self._codes)
-        self._run, self._codes = run, codes
+        self._run, self._codes, self._bought = run, codes, bought
         sums = text("ui.sums", kwh=f"{run.kwh:,}", total=yen(run.total))
         self.query_one("#sums", Label).update(sums)
         for name, count in {"drafts": run.bills, "held": run.held, "waiting": run.waiting}.items():
