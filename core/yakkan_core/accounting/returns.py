@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from sqlmodel import col
 
-from yakkan_core.accounting.sold import left_out_of_returns
+from yakkan_core.accounting.sold import left_out_of_returns, supply_class
 from yakkan_core.actions import action
 from yakkan_core.book import Book, today
 from yakkan_core.catalogue.rates import catalogue_of, figures_of
@@ -77,18 +77,11 @@ class Returns:
     left_out: list[Note]
 
 
-def class_of(frozen: FrozenBill, plan: Plan | None) -> str:
-    """Return `extra_high`, `high`, `lighting` or `power`."""
-    if frozen.voltage != "low":
-        return frozen.voltage
-    return "power" if plan and plan.power else "lighting"
-
-
 def _rows_of(
     frozen: FrozenBill, municipality: str, plan: Plan | None, waived: int, rate: Decimal
 ) -> Iterator[ReturnRow]:
     bill, voltage = frozen.bill, frozen.voltage
-    place = (frozen.area, municipality, class_of(frozen, plan))
+    place = (frozen.area, municipality, supply_class(plan, voltage))
     # What was waived never moved in the ledger, so it is no sale.
     sold = Decimal(bill.total - waived)
     own = bill.total - waived - bill.surcharge

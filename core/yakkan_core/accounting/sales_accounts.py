@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from yakkan_core.accounting.entries import LedgerEntry, Leg
-from yakkan_core.accounting.returns import class_of
+from yakkan_core.accounting.sold import supply_class
 from yakkan_core.book import Book
 from yakkan_core.catalogue.rates import catalogue_of
 from yakkan_core.documents.frozen import Document, FrozenBill, Site, documents_by_id
@@ -27,7 +27,8 @@ def _sold(catalogue: Catalogue, sites: Iterable[Site], named: set[str]) -> Count
         account = "sales"
         for sign, frozen in _signed(site):
             plan = catalogue.nearest(frozen.bill.plan, frozen.bill.first_day)
-            account = "sales" if plan and plan.on_site else f"sales_{class_of(frozen, plan)}"
+            kind = supply_class(plan, frozen.voltage)
+            account = "sales" if plan and plan.on_site else f"sales_{kind}"
             apart = frozen.bill.surcharge if "surcharge" in named and not site.waived else 0
             sold["surcharge"] += sign * apart
             sold[account] += sign * (frozen.bill.total - apart)

@@ -12,6 +12,7 @@ from yakkan_core.catalogue.rates import catalogue_of
 from yakkan_core.invoicing.unissued import unissued_bills
 from yakkan_core.messages import Note, note
 from yakkan_sqlite.store import Store
+from yakkan_tariffs.termsfile.plan import Plan
 
 # The classes of the returns, and then power from the customer's own roof, which is in none.
 CLASSES = ("extra_high", "high", "lighting", "power", "on_site")
@@ -51,6 +52,13 @@ class SoldBill(NamedTuple):
     surcharge: int
 
 
+def supply_class(plan: Plan | None, voltage: str) -> str:
+    """Return `extra_high`, `high`, `lighting` or `power`."""
+    if voltage != "low":
+        return voltage
+    return "power" if plan and plan.power else "lighting"
+
+
 def sold_bills(
     store: Store, months: Sequence[str], summed: Sequence[str] = ()
 ) -> Iterator[tuple[str, list[SoldBill]]]:
@@ -66,7 +74,7 @@ def sold_bills(
         if plan and (plan.purchase or plan.on_site):
             return PURCHASE if plan.purchase else "on_site"
         ((voltage,),) = store.sql(_VOLTAGE, rules)
-        return voltage if voltage != "low" else "power" if plan and plan.power else "lighting"
+        return supply_class(plan, voltage)
 
     for month in months:
         bills = []

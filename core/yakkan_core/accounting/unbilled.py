@@ -12,6 +12,7 @@ from functools import cache
 from typing import NamedTuple
 
 from yakkan_core.accounting.figures import Unbilled, UnissuedBill
+from yakkan_core.accounting.sold import supply_class
 from yakkan_core.accounting.unbilled_use import Estimator, Share, share_of
 from yakkan_core.billing.batches import BATCH
 from yakkan_core.billing.bills import purchase_plans
@@ -132,9 +133,7 @@ def _whole(amount: Fraction) -> int:
 def _class_of(plan: Plan | None, voltage: str | None) -> str:
     if plan and plan.on_site:
         return "on_site"
-    if plan and plan.voltage != "low":
-        return voltage or "high"
-    return "power" if plan and plan.power else "lighting"
+    return supply_class(plan, plan.supplied_at(None, voltage)[1] if plan else "low")
 
 
 def unbilled_at(book: Book, month: str) -> Unbilled:

@@ -273,7 +273,7 @@ def _months(
     if prospect.month:
         first = values.read(values.month, prospect.month, "month")
         return months_through(first, shift(first, count - 1))
-    area, voltage = contract.area or plan.areas[0], contract.voltage or plan.voltage
+    area, voltage = plan.supplied_at(contract.area, contract.voltage)
     variant = rates.catalogue.plan_on(plan.code, plan.since, area, voltage) or plan
     needed = {
         code

@@ -7,6 +7,7 @@ from yakkan_core.contracts.name_check import KnownNames
 from yakkan_core.contracts.overrides import warn_overridden
 from yakkan_core.contracts.placement import LABEL_COLUMNS
 from yakkan_core.contracts.states import (
+    area_of,
     changes_by_contract,
     name_plans,
     size_columns,
@@ -66,7 +67,7 @@ def _check(entry: Entry, row: Row, contract: Contract) -> None:
             entry.fault(row, "day_hours", "fault.not_in_plan", plan=plan.code)
     if row.values.get("power_factor") and not plan.takes_contract_power_factor:
         entry.warn(row, "power_factor", "warning.power_factor_unused", plan=plan.code)
-    area = contract.area or plan.areas[0]
+    area = area_of(contract, plan)
     if contract.supply_point and not contract.supply_point.startswith(AREAS[area].prefix):
         entry.warn(row, "supply_point", "warning.other_area", area=area, prefix=AREAS[area].prefix)
 

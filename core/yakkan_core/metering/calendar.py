@@ -3,6 +3,7 @@
 from datetime import date
 from functools import lru_cache
 
+from yakkan_core.contracts.states import area_of
 from yakkan_core.intake.columns import Column, Kind, Row
 from yakkan_core.intake.entry import Entry
 from yakkan_core.parsing import values
@@ -28,7 +29,7 @@ class Schedules:
 
     def of(self, contract: Contract, plan: Plan) -> Schedule:
         high = plan.voltage == "high"
-        area, day = contract.area or plan.areas[0], contract.reading_day or (1 if high else None)
+        area, day = area_of(contract, plan), contract.reading_day or (1 if high else None)
         key = (area, day, high and day == 1 and contract.month_basis != "reading")
         if key not in self._made:
             self._made[key] = _schedule(day, key[2], *self._dates.get((area, day), {}).items())
