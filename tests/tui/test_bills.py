@@ -1,6 +1,6 @@
 import pytest
 
-from tests.tui.answering import fills
+from tests.tui.answering import answers, fills
 from tests.tui.keyboard import sitting_at
 from yakkan_core.entry.records import list_records
 from yakkan_core.messages import set_language, text
@@ -59,6 +59,17 @@ async def test_a_purchase_is_marked_and_left_out_of_the_months_sum(clerk):
         await at.go("bills")
         await at.sees("bought 2,558", "260 kWh   10,327 yen")  # 301 × 8.50
         assert "bought 10,327" not in at.screen
+
+
+async def test_a_bill_held_for_a_retailers_own_figure_leads_to_it_by_its_charge(clerk):
+    clerk.imports("terms", packaged("examples")["example-menus"].text)
+    clerk.contract(plan="menus/bands", kva=6, reading_day=12)
+    clerk.reading(kwh_day=200, kwh_night=100)
+    async with sitting_at(clerk.book) as at:
+        await at.press("right", "enter")
+        await at.sees("Market adjustment, day")
+        await answers(at, "Market adjustment, night = -0.7", menus_day="1.20", menus_night="-0.70")
+        await at.sees("Held 0", "11,224")  # 1,800 + 8,000 + 240 − 70 + 1,254
 
 
 async def test_a_bill_held_for_its_register_leads_to_that_register(clerk):

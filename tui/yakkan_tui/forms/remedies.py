@@ -8,7 +8,7 @@ from typing import NamedTuple
 from yakkan_core.billing.views import HeldView
 from yakkan_core.catalogue.plans import list_plans
 from yakkan_core.entry.records import Fields, list_records
-from yakkan_core.messages import Note, say, text
+from yakkan_core.messages import Note, is_known, say, text
 from yakkan_tui.dialogs.record_form import Form, RecordForm
 from yakkan_tui.dialogs.sheet import Sheet
 from yakkan_tui.forms.contract import contract_form
@@ -61,7 +61,10 @@ class Hold(NamedTuple):
 
 def _figure(hold: Hold) -> None:
     lacking = {name: hold.said(name) for name in ("series", "month", "area")}
-    hold.open(figure_form(hold.section.book, lacking))
+    if is_known(f"ui.series.{lacking['series']}"):
+        hold.open(figure_form(hold.section.book, lacking))
+    else:  # only the month's form names a retailer's own series, by its charge
+        _months_figures(hold)
 
 
 def _price(hold: Hold) -> None:
@@ -109,7 +112,7 @@ def _registers(hold: Hold) -> None:
     hold.open(replace(form, values=values, columns=columns, focus=focus, hint=say(hold.reason)))
 
 
-def _confirmation(hold: Hold) -> None:
+def _months_figures(hold: Hold) -> None:
     hold.section.ask(figures_task(hold.section.book, hold.held.month))
 
 
@@ -165,8 +168,8 @@ MENDINGS: dict[str, Callable[[Hold], object]] = {
     "held.implausible_value": lambda hold: mend_or_confirm(
         hold.section, hold.reason, hold.held.month
     ),
-    "held.unconfirmed": _confirmation,
-    "held.subsidy_unknown": _confirmation,
+    "held.unconfirmed": _months_figures,
+    "held.subsidy_unknown": _months_figures,
     "held.no_name": _name,
     "held.old_bill": lambda hold: hold.in_list("old_bills"),
     "held.already_invoiced": lambda hold: hold.section.go("invoices", "corrections"),

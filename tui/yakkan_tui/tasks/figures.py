@@ -13,7 +13,7 @@ from rich.text import Text
 from yakkan_core.billing.figure_sheet import LASTING, NeededFigure, figure_sheet
 from yakkan_core.billing.unconfirmed import THROUGH, confirm_figures
 from yakkan_core.book import Book
-from yakkan_core.messages import name_of, text
+from yakkan_core.messages import name_of, say, text
 from yakkan_core.parsing import values
 from yakkan_core.pricing.figures import Figure
 from yakkan_core.refusal import refusal
@@ -21,11 +21,12 @@ from yakkan_tui.dialogs.task import Answers, Ask, Task, as_typed
 from yakkan_tui.widgets.field import series_title
 
 
-def _span_line(span: list[Figure]) -> str:
+def _span_line(span: list[Figure], labels: Mapping[str, str]) -> str:
     first, last = span[0], span[-1]
     months = first.month if first is last else f"{first.month}〜{last.month}"
     area = f" {text(f'ui.choice.{first.area}')}" if first.area else ""
-    return f"{months}  {series_title(first.series)}{area} = {first.value:,}"
+    label = labels.get(first.series) or series_title(first.series)
+    return f"{months}  {label}{area} = {first.value:,}"
 
 
 def _shown(value: Decimal | None) -> str:
@@ -62,7 +63,8 @@ def figures_task(book: Book, month: str) -> Task[list[Figure]]:
         if not (figures := run(True, given, progress)):
             raise refusal("ui.figures.confirm.none" if sheet.figures else "ui.sheet.none")
         spans = groupby(figures, lambda figure: figure._replace(month=""))
-        listed = (_span_line(list(span)) for _, span in spans)
+        labels = {figure.series: say(figure.label) for figure in sheet.figures}
+        listed = (_span_line(list(span), labels) for _, span in spans)
         blank = [f.title for f in sheet.figures if f.state == "missing" and given[f.name] is None]
         lacking = ["", f"! {text('ui.sheet.blank', figures=', '.join(blank))}"] if blank else []
         return "\n".join([text("ui.figures.confirm.will"), "", *listed, *lacking])
@@ -75,7 +77,7 @@ def figures_task(book: Book, month: str) -> Task[list[Figure]]:
         for heading in (text("field.this_month"), text("field.last_month")):
             table.add_column(heading, justify="right", no_wrap=True)
         for unit in figure_sheet(book, month, given).units:
-            plans = " ".join(name_of("plan", code) for code in unit.plans)
+            plans = " / ".join(name_of("plan", code) for code in unit.plans)
             cells = (unit.title, plans, _shown(unit.value), _shown(unit.previous))
             table.add_row(*map(Text, cells))
         table.caption = text("ui.sheet.spot") if sheet.needs_spot_prices else None
