@@ -1,5 +1,6 @@
 import time
 
+from rich.cells import cell_len
 from textual.content import Content
 
 from tests.tui.keyboard import sitting_at
@@ -17,6 +18,24 @@ def test_japanese_fills_its_lines_and_no_line_begins_with_a_full_stop():
     assert [one.plain.strip() for one in lines] == ["F2 で請求書", "を発行。次", "へ"]
     lines = Content("請求書発行。")._wrap_and_format(10)
     assert [one.plain for one in lines] == ["請求書発", "行。"]
+
+
+async def test_no_letter_of_a_notice_or_a_list_is_lost_over_the_edge_of_what_lies_beneath(clerk):
+    # One line's letters begin in odd columns and the other's in even, so every edge splits one.
+    lines = [f"{start}{'未' * 22}" for start in ("A", "BB", "C", "DD")]
+    async with sitting_at(clerk.book, size=(120, 34)) as at:
+        at.app.notify("\n".join(lines))
+        await at.sees(*lines)
+        assert set(map(cell_len, at.screen.splitlines())) == {120}
+        at.app.clear_notifications()
+        await at.no_longer_sees("未")
+        lines = [f"{start}{'未' * 30}" for start in ("A", "BB", "C", "DD", "E", "FF")]
+        asks = [Ask("plan", choices=[(line, line) for line in lines])]
+        asks += [Ask(name, beside="yen" * 9) for name in ("kwh", "kva", "kw", "amperes")]
+        at.app.screen.section.ask(Task("List", lambda given, _: given, asks))
+        await at.sees("List")
+        await at.press("enter")
+        await at.sees(*lines)
 
 
 async def test_a_task_keeps_what_was_typed_and_asks_before_it_acts(clerk, tmp_path):

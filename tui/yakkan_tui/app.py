@@ -33,6 +33,7 @@ from yakkan_tui.dialogs.welcome import OpenedBook, Welcome
 from yakkan_tui.keys import Keys, WordedScreen, key
 from yakkan_tui.main_screen import MainScreen
 from yakkan_tui.money.corrections import settling
+from yakkan_tui.overlays import keep_toasts_whole
 from yakkan_tui.printed import Printed, open_printed
 from yakkan_tui.section_screen import SectionScreen
 from yakkan_tui.sections.customers.customer_page import CustomerSheet
@@ -88,6 +89,7 @@ class YakkanApp(OrderlyApp):
         self._printed: Path | None = None
         self.fatal: Refused | None = None
         break_between_letters()
+        keep_toasts_whole()
         self.register_theme(DARK)
         self.register_theme(LIGHT)
         self.theme = LIGHT.name if recall("theme") == LIGHT.name else DARK.name

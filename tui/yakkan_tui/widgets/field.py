@@ -10,7 +10,9 @@ from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding
 from textual.containers import Horizontal, Vertical
+from textual.geometry import Region
 from textual.message import Message
+from textual.strip import Strip
 from textual.widgets import Button, Input, Label, Select, Static
 from textual.widgets._select import SelectCurrent, SelectOverlay
 
@@ -22,6 +24,7 @@ from yakkan_core.parsing import values
 from yakkan_core.parsing.bank_fields import ACCOUNT_TYPES
 from yakkan_core.parsing.dates import nearest_day
 from yakkan_tui.keys import Keys
+from yakkan_tui.overlays import uncut
 
 BETWEEN_FIELDS: Keys = [
     Binding("down", "app.focus_next", show=False),
@@ -38,6 +41,9 @@ _NAMED_AS = {
 
 
 class _Choices(SelectOverlay):
+    def render_lines(self, crop: Region) -> list[Strip]:
+        return uncut(super().render_lines(crop))
+
     def _find_search_match(self, query: str) -> int | None:
         """By its words or else by its code, which a Japanese list does not show."""
         found = super()._find_search_match(query)
