@@ -4,6 +4,7 @@ from tests.core.money import found, household, issue, owed, pending, read
 from tests.tui.answering import answers, confirms, fills
 from tests.tui.keyboard import sitting_at
 from yakkan_core.documents.views import list_invoices
+from yakkan_tariffs.catalogue import packaged
 
 
 async def test_issuing_says_what_it_will_do_then_an_invoice_opens_prints_and_is_voided(clerk):
@@ -68,3 +69,21 @@ async def test_a_fee_is_chosen_from_the_terms_and_posted_only_when_agreed(clerk)
         assert pending(clerk) == []
         await confirms(at, "220")
     assert pending(clerk) == [220]
+
+
+async def test_the_months_invoices_lead_to_its_purchase_statements_and_back(clerk):
+    household(clerk)
+    clerk.imports("terms", packaged("examples")["example-menus"].text)
+    clerk.contract("roof", plan="menus/surplus", reading_day=12)
+    clerk.reading("roof", kwh=301)
+    issue(clerk)
+    async with sitting_at(clerk.book, section="invoices") as at:
+        await at.sees("Y-000001", "1 bought: F10")
+        await at.choose("purchase statements")
+        await at.sees("Y-P000001", "-2,558", "credited")  # 301 × 8.50
+        await at.press("f10")
+        await at.sees("Void")
+        assert "interest" not in at.screen
+        await at.press("escape")
+        await at.choose("what was sold")
+        await at.sees("Y-000001", "5,176")

@@ -89,11 +89,14 @@ def invoice_deeds(section: Section, invoice: InvoiceView) -> list[MenuAction]:
     menu_actions = [MenuAction(text("ui.money.pdf"), lambda: ask(pdf_task(book, invoice)))]
     if invoice.voided_on:
         return menu_actions
+    void = MenuAction(text("ui.money.void"), lambda: ask(_void_task(book, invoice)))
+    if invoice.kind == "purchase":  # the customer owes nothing on it
+        return [*menu_actions, void]
     pay = posting_task(book, "payment", invoice.customer, invoice.number)
     return [
         *menu_actions,
         MenuAction(pay.title, lambda: ask(pay)),
         *agreement_actions(section, invoice.number),
         MenuAction(text("ui.money.waive"), lambda: ask(_waive_task(book, invoice))),
-        MenuAction(text("ui.money.void"), lambda: ask(_void_task(book, invoice))),
+        void,
     ]

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 from yakkan_core.billing.explanation import yen
 from yakkan_core.documents.payment_status import PaymentStatus, payment_statuses
+from yakkan_core.documents.purchases import CORRECTIONS, FOR_PURCHASE
 from yakkan_core.documents.totals import InvoiceTotals, invoice_totals
 from yakkan_core.documents.views import DOCUMENT_KINDS, InvoiceSearch, InvoiceView, list_invoices
 from yakkan_core.invoicing.issue import IssueRun
@@ -49,6 +50,8 @@ class Documents(TotalledListing[InvoiceView]):
         self._kind = kind
         self._narrowed: dict[str, Any] = {}
         self._totals = InvoiceTotals(0, 0, 0, 0)
+        # How many purchases' documents the same filters would find.
+        self._bought = 0
         self._paid: dict[str, PaymentStatus] = {}
 
     def filters(self) -> dict[str, Any]:
@@ -67,6 +70,8 @@ class Documents(TotalledListing[InvoiceView]):
         ]
 
     def _status(self, invoice: InvoiceView) -> str:
+        if invoice.total < 0 and not invoice.voided_on:  # "paid" would say that we had paid it
+            return text("ui.money.invoices.credited")
         return text(f"word.invoice_status.{self._paid[invoice.id].status}")
 
     def fetch(self, offset: int, limit: int) -> Page[InvoiceView]:
@@ -80,23 +85,42 @@ class Documents(TotalledListing[InvoiceView]):
         named = (month, filters.get("customer"), filters.get("number"))
         subject = " ".join(filter(None, (kind_name(filters["kind"]).capitalize(), *named)))
 
-        def show(totals: InvoiceTotals) -> None:
-            self._totals = totals
+        def add_up(_: object) -> tuple[InvoiceTotals, int]:
+            like = FOR_PURCHASE.get(filters["kind"])
+            alike: dict[str, Any] = filters | {"kind": like}
+            bought = invoice_totals(self.book, **alike).documents if like else 0
+            return invoice_totals(self.book, **filters), bought
+
+        def show(totals: InvoiceTotals, bought: int) -> None:
+            self._totals, self._bought = totals, bought
+            beside = text("ui.money.invoices.bought", count=f"{bought:,}") if bought else ""
             sums = {name: yen(number) for name, number in totals._asdict().items()}
-            self.head(subject, text("ui.money.invoices.sums", **sums))
+            self.head(subject + beside, text("ui.money.invoices.sums", **sums))
             self.list.reload()
 
-        in_background(self, "sums", lambda _: invoice_totals(self.book, **filters), show)
+        in_background(self, "sums", add_up, lambda found: show(*found))
 
     def menu_actions(self) -> Sequence[MenuAction]:
         always = [
             MenuAction(text("ui.money.print"), self.action_print),
             MenuAction(text("ui.money.narrow"), self.action_narrow),
+            *self._other_side(),
         ]
         if (invoice := self.chosen) is None:
             return always
         opened = MenuAction(text("ui.money.open"), partial(show_document, self, invoice.id))
         return [opened, *invoice_deeds(self, invoice), *always]
+
+    def _other_side(self) -> list[MenuAction]:
+        """From the documents of sales to the like ones of purchases, or back."""
+        filters = self.filters()
+        for sale, purchase in FOR_PURCHASE.items():
+            if filters["kind"] == sale and self._bought:
+                show = partial(self.narrow, filters | {"kind": purchase})
+                return [MenuAction(text("ui.money.invoices.show_bought"), show)]
+            if filters["kind"] == purchase:
+                return [MenuAction(text("ui.money.invoices.show_sold"), partial(self.narrow, {}))]
+        return []
 
     async def action_open(self) -> None:
         self.with_chosen(lambda invoice: show_document(self, invoice.id))
@@ -104,7 +128,7 @@ class Documents(TotalledListing[InvoiceView]):
     def action_print(self) -> None:
         filters = self.filters()
         month, customer = (filters.get(name) or "" for name in ("month", "customer"))
-        self.ask(print_task(self.book, month, customer, filters["kind"] == "correction"))
+        self.ask(print_task(self.book, month, customer, filters["kind"] in CORRECTIONS))
 
     def action_narrow(self) -> None:
         def checked(given: Answers, _: object) -> Answers:
