@@ -1,7 +1,11 @@
+from tests.tui.answering import fills
 from tests.tui.keyboard import sitting_at
 from yakkan_core.contracts.lookup import contract_named
 from yakkan_core.entry.records import enter_records
+from yakkan_tariffs.catalogue import packaged
+from yakkan_tui.dialogs.record_form import RecordForm
 from yakkan_tui.forms import contract
+from yakkan_tui.forms.dated import dated_form
 from yakkan_tui.widgets.paged_list import PAGE
 
 
@@ -70,3 +74,18 @@ async def test_an_unexpected_error_is_logged_and_keeps_the_form(book, monkeypatc
         await at.type("H-9", "ctrl+s")
         await at.sees("ZeroDivisionError", "H-9")
     assert "ZeroDivisionError" in (tmp_path / "home" / "errors.log").read_text(encoding="utf-8")
+
+
+async def test_an_option_is_chosen_by_what_it_does_to_the_bill(clerk):
+    clerk.imports("terms", packaged("examples")["example-menus"].text)
+    clerk.contract(plan="menus/options", amperes=30, reading_day=12)
+    clerk.reading(kwh=250)
+    async with sitting_at(clerk.book) as at:
+        at.app.push_screen(RecordForm(clerk.book, dated_form(clerk.book, "options", "H-1")))
+        await at.sees("stops by itself")
+        await at.press("enter")
+        await at.sees("Bundle discount (set)", "waived (free_base)")
+        await at.press("escape")
+        await fills(at, option="free_base", month="2026-06")
+        await at.press("ctrl+s")
+        await at.sees("8,545")  # 250 × 30 + 1,045

@@ -22,7 +22,7 @@ from yakkan_core.parsing import values
 from yakkan_core.refusal import refusal
 from yakkan_sqlite.tables.contracts import ContractChange
 from yakkan_tariffs.charges.fuel import first_block_amount
-from yakkan_tariffs.charges.items import own_label
+from yakkan_tariffs.charges.items import charge_label, own_label
 from yakkan_tariffs.figures import SUBSIDIES, Figure, FigureKey, Figures
 from yakkan_tariffs.months import day_in, shift
 from yakkan_tariffs.notes import Hold
@@ -206,11 +206,6 @@ def _has_subsidy(rates: Rates, voltage: str, month: str) -> bool:
         return False
 
 
-def _label_of(charge: kinds.AnyCharge) -> Note:
-    own = charge.label and own_label(charge.label, charge.label_en)
-    return own or note(f"label.{charge.kind}")
-
-
 @cache
 def _notices() -> dict[str, Note]:
     """Where each shipped series is published."""
@@ -244,7 +239,7 @@ def _needed(rates: Rates, bases: list[UnitBasis], month: str) -> list[NeededFigu
     for key, needed in sorted(noting.asked.items(), key=lambda asked: not asked[1]):
         series, area, of_month = key
         now, before = known.get(key), known.get((series, area, shift(of_month, -1)))
-        reader, titled = readers.get(series), is_known(f"ui.series.{series}")
+        reader, title = readers.get(series), f"ui.series.{series}"
         if now is None:
             state = "missing" if needed else "optional"
         else:
@@ -256,7 +251,7 @@ def _needed(rates: Rates, bases: list[UnitBasis], month: str) -> list[NeededFigu
                 series=series,
                 area=area,
                 month=of_month,
-                label=_label_of(reader) if reader and not titled else note(f"ui.series.{series}"),
+                label=note(title) if is_known(title) or not reader else charge_label(reader),
                 unit=_unit_of(series, reader),
                 value=now.value if now else None,
                 previous=before.value if before else None,
@@ -275,7 +270,7 @@ def _unit_prices(rates: Rates, bases: list[UnitBasis], month: str) -> list[UnitP
         for charge, area, unit in _units(rates, basis, month):
             national = isinstance(charge, kinds.Subsidy | kinds.Surcharge)
             price = UnitPrice(
-                _label_of(charge), [], "" if national else area, unit, earlier.get(charge.code)
+                charge_label(charge), [], "" if national else area, unit, earlier.get(charge.code)
             )
             plans = alike.setdefault((price.title, unit, price.previous), price).plans
             plans += [basis.plan] * (basis.plan not in plans)

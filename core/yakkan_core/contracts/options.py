@@ -1,23 +1,43 @@
 """The options that a contract takes, such as a bundle discount. Each lapses by itself."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
+from yakkan_core.book import Book
 from yakkan_core.catalogue.plans import plan_variants
+from yakkan_core.catalogue.rates import catalogue_of
 from yakkan_core.contracts.states import changes_by_contract, plans_between, states_of
 from yakkan_core.intake.columns import CONTRACT, Column, Kind, Row
 from yakkan_core.intake.entry import Entry
+from yakkan_core.messages import say, text
 from yakkan_core.parsing import values
 from yakkan_sqlite.tables.contracts import Option
+from yakkan_tariffs.charges.items import charge_label
 from yakkan_tariffs.months import day_in, shift
 from yakkan_tariffs.ranges import price_range, shipped_range, unit_of
-from yakkan_tariffs.termsfile.kinds import Combination
+from yakkan_tariffs.termsfile.kinds import Combination, Conditional
 from yakkan_tariffs.termsfile.plan import Plan
 
 # From here a rate may be a percentage that lost its sign: 0.5 for 0.5%.
 _LARGE_RATE = Decimal("0.2")
 # An appliance's capacity above this is its yen or its watts, typed in the wrong place.
 _MOST_KVA = {"low": Decimal(50), "high": Decimal(10_000)}
+
+
+def option_choices(book: Book, plans: Iterable[str]) -> dict[str, str]:
+    """Each option of these plans, in the words of the charges that it brings or takes away."""
+    catalogue, effects = catalogue_of(book.store), dict[str, list[str]]()
+    for plan in (plan for code in plans for plan in plan_variants(catalogue, code)):
+        for charge in plan.charges.values():
+            if isinstance(charge, Conditional):
+                label = say(charge_label(charge))
+                if charge.option:
+                    effects.setdefault(charge.option, []).append(label)
+                if charge.unless and charge.unless.option:
+                    waived = text("word.option.without", charge=label)
+                    effects.setdefault(charge.unless.option, []).append(waived)
+    return {name: f"{' / '.join(dict.fromkeys(said))} ({name})" for name, said in effects.items()}
 
 
 def _value(typed: str) -> Decimal:

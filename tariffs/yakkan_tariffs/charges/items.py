@@ -13,6 +13,11 @@ def own_label(japanese: str, english: str) -> Note:
     return note("label.own", ja=japanese or english, en=english or japanese)
 
 
+def charge_label(charge: AnyCharge) -> Note:
+    own = charge.label and own_label(charge.label, charge.label_en)
+    return own or note(f"label.{charge.kind}")
+
+
 def make_item(
     charge: AnyCharge,
     unit: str,
@@ -21,9 +26,7 @@ def make_item(
     detail: tuple[Note, ...] | None = None,
 ) -> Item:
     """Each line of a charge has its own `suffix`, which names it unless `detail` does."""
-    label = (
-        own_label(charge.label, charge.label_en) if charge.label else note(f"label.{charge.kind}")
-    )
+    label = charge_label(charge)
     if detail is None:
         detail = (note(f"label.detail.{suffix}"),) if suffix else ()
     code = f"{charge.code}_{suffix}" if suffix else charge.code

@@ -7,6 +7,7 @@ from yakkan_core.catalogue.plans import list_plans
 from yakkan_core.catalogue.terms_in_use import plans_in_use
 from yakkan_core.contracts.events import columns_not_for
 from yakkan_core.contracts.lookup import contract_named
+from yakkan_core.contracts.options import option_choices
 from yakkan_core.entry.deadlines import duty_choices
 from yakkan_core.entry.records import Fields
 from yakkan_core.messages import name_of, text
@@ -30,7 +31,7 @@ def dated_form(book: Book, kind: str, contract: str, held: Fields | None = None)
     view, plans = contract_named(book, contract), {one.code: one for one in list_plans(book)}
     own = [plans[state.plan] for state in view.states if state.plan in plans]
     if kind == "options":
-        offered = {name: name for plan in own for name in plan.contract_options}
+        offered = option_choices(book, (plan.code for plan in own))
         return replace(form, choices={"option": offered}, hint=text("ui.options.hint"))
     if kind == "prices":
         names = {name: name_of("price", name) for plan in own for name in plan.prices}
