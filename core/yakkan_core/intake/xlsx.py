@@ -168,5 +168,5 @@ class XlsxWorkbook:
         if span > limits.SHEET_CELLS or self._blanks > limits.BLANK_CELLS:
             extent = {"rows": f"{survey.height:,}", "columns": f"{survey.width:,}"}
             raise unreadable(self._name, "fault.too_large.sheet", sheet=title, **extent)
-        rows = partial(_rows, self._workbook.get_sheet_by_name(title), survey)
-        return rows, survey.height, survey.merges
+        sheet = self._workbook.get_sheet_by_name(title, load_merged_cells=False)
+        return partial(_rows, sheet, survey), survey.height, survey.merges
