@@ -11,6 +11,7 @@ from yakkan_core.entry.kinds import KINDS
 from yakkan_core.entry.records import enter_records, list_records
 from yakkan_core.messages import set_language
 from yakkan_core.settings import list_settings
+from yakkan_tariffs.holidays import bank_day_from
 from yakkan_tui.dialogs.record_form import RecordForm
 from yakkan_tui.sections.advice.plans import _by_code
 from yakkan_tui.sections.records import RecordList
@@ -71,7 +72,7 @@ async def test_a_task_that_lacks_settings_asks_for_them_and_carries_on(clerk):
         await at.sees("振替を依頼")
         await at.press("f2")
         asking = at.app.screen
-        await fills(at, date=today())
+        await fills(at, date=bank_day_from(today()))
         await at.press("f2")
         await at.sees("先にこの設定が必要です", "普通", "保存")
         consignor = {"code": "1234567890", "name": "ミホン", "bank": "9999", "branch": "001"}
